@@ -1,0 +1,1 @@
+"""The In/Out model for fish stock assessment."""
