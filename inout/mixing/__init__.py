@@ -1,0 +1,1 @@
+"""In/Out: the catch split, yield across β, and the estimators of β."""

@@ -1,0 +1,17 @@
+"""The labelled stock: two zones' data by year and age, with its settings and checks."""
+
+from inout.stock.settings import CohortSettings, KnownBeta
+from inout.stock.stock import Source, Stock
+from inout.stock.tuning import SeparableSettings, TuningFleet, XsaSettings
+from inout.stock.zone import Zone
+
+__all__ = [
+    "CohortSettings",
+    "KnownBeta",
+    "SeparableSettings",
+    "Source",
+    "Stock",
+    "TuningFleet",
+    "XsaSettings",
+    "Zone",
+]

@@ -1,0 +1,119 @@
+"""Checks of a zone's data. Errors are returned as sentences; doubts go out as warnings."""
+
+import numpy as np
+
+from inout.arrays import Array
+from inout.messages import Note, note, warn
+from inout.stock.cut import Extent, Grid
+from inout.stock.labelled import spans
+
+PROPORTIONS = ("maturity", "f_before_spawning", "m_before_spawning")
+MAX_MORTALITY = 10.0
+HIGH_F = 3.0
+HEAVY_KG = 1000.0
+WEIGHT_JUMP = 10.0
+SOP_TOLERANCE = 1.25
+UNIT_SLIP = (500, 2000)
+BASIS_GAP = 30.0
+
+
+def impossible_values(grid: Grid, key: str) -> list[str]:
+    """Values that the quantity `key` cannot take."""
+    values = grid.values
+    if key in PROPORTIONS:
+        bad, rule = (values < 0) | (values > 1), "Give a proportion from 0 to 1."
+    elif key in ("terminal_f", "oldest_f", "natural_mortality"):
+        bad = (values <= 0) | (values > MAX_MORTALITY)
+        rule = f"Give a mortality per year above 0 and at most {MAX_MORTALITY:g}."
+    else:
+        bad, rule = (values < 0) | np.isinf(values), "Give a finite number, 0 or more."
+    if bad.all() and np.ptp(values) == 0:
+        return [f"{grid.source}: found {values.flat[0]:g}. {rule}"]
+    found = [values[bad[:, age], age] for age in np.flatnonzero(bad.any(axis=0))]
+    return [
+        f"{place}: found {', '.join(f'{value:g}' for value in np.unique(cells)[:5])}. {rule}"
+        for place, cells in zip(grid.where(bad), found, strict=True)
+    ]
+
+
+def missing_values(grid: Grid, missing: np.ndarray, advice: str) -> list[str]:
+    """Name missing cells; a whole missing year is one problem."""
+    gaps = missing.all(axis=1) & (len(grid.ages) > 1)
+    years = spans(np.array(grid.years)[gaps])
+    problems = [f"{grid.source}: year {years} is missing. {advice}"] if gaps.any() else []
+    cells = grid.where(missing & ~gaps[:, None])
+    return problems + [f"{place}: the value is missing. {advice}" for place in cells]
+
+
+def cell_notes(grid: Grid, mask: np.ndarray) -> Note:
+    """The marked cells, in words that translate."""
+    cells = [
+        note("stock.age_in_years", age=age, years=spans(np.array(grid.years)[mask[:, column]]))
+        for column, age in enumerate(grid.ages)
+        if mask[:, column].any()
+    ]
+    return note("stock.cells", source=grid.source, cells=cells)
+
+
+def starts_a_cohort(extent: Extent) -> np.ndarray:
+    """The cells from which a VPA works backwards: the last year and the oldest true age."""
+    true_ages = len(extent.ages) - extent.plus_group
+    starts = np.zeros((len(extent.years), len(extent.ages)), dtype=bool)
+    starts[-1, :true_ages] = starts[:, true_ages - 1] = True
+    return starts
+
+
+def plausible_weights(grid: Grid) -> None:
+    """Warn of weights that look like grams, or that stand far from their age's usual weight."""
+    weights = np.ma.masked_invalid(grid.values)
+    usual = np.ma.median(weights, axis=0)
+    if (usual > HEAVY_KG).filled(False).any() or (usual.min() > HEAVY_KG / 50):
+        warn(note("stock.heavy", source=grid.source, weight=float(usual.max())))
+    odd = ((weights > usual * WEIGHT_JUMP) | (weights < usual / WEIGHT_JUMP)).filled(False)
+    if odd.any():
+        warn(note("stock.odd_weights", cells=cell_notes(grid, odd), factor=WEIGHT_JUMP))
+
+
+def plausible_f(grid: Grid) -> None:
+    """Warn of a terminal F that leaves almost no survivors."""
+    if (high := grid.values > HIGH_F).any():
+        warn(note("stock.high_f", cells=cell_notes(grid, high), limit=HIGH_F))
+
+
+def sums_of_products(products: Array, landings: Array, years: list[int], source: str) -> list[str]:
+    """Compare Σ numbers × weights with the landings. A factor near 1000 is an error."""
+    known = (products > 0) & (landings > 0)
+    if not known.any():
+        return []
+    ratio = products[known] / landings[known]
+    gap = np.maximum(ratio, 1 / ratio)
+    compared = np.array(years)[known]
+    slip = (gap > UNIT_SLIP[0]) & (gap < UNIT_SLIP[1])
+    if (far := (gap > SOP_TOLERANCE) & ~slip).any():
+        low, high = ratio[far].min(), ratio[far].max()
+        warn(note("stock.sop", source=source, years=spans(compared[far]), low=low, high=high))
+    if not slip.any():
+        return []
+    return [
+        f"{source}, year {spans(compared[slip])}: the sum of products (numbers × weights) is "
+        f"{np.median(ratio[slip]):.4g} times the landings. A factor near 1000 is a unit slip: "
+        "give numbers in thousands, weights in kg and landings in tonnes."
+    ]
+
+
+def one_basis(catch: Array, m: Array, terminal_f: Array, extent: Extent, source: str) -> None:
+    """Warn where the terminal F implies far fewer fish than earlier cohorts are known to have had.
+
+    That is what landings give with an F that includes discards. A cohort's later catches are a
+    floor on its numbers that needs no F.
+    """
+    floor = np.nan_to_num(catch)
+    for year in range(len(floor) - 2, -1, -1):
+        floor[year, :-1] += floor[year + 1, 1:]
+    usual = np.median(floor[:-1], axis=0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        z = terminal_f + m[-1]
+        implied = catch[-1] * z / (terminal_f * -np.expm1(-z))
+    for column in np.flatnonzero((implied > 0) & (implied * BASIS_GAP < usual)):
+        where = {"source": source, "age": extent.ages[column], "year": extent.years[-1]}
+        warn(note("stock.basis", **where, implied=implied[column], usual=usual[column]))

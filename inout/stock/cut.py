@@ -1,0 +1,88 @@
+"""Cut one zone's tables to the assessed years and ages, and fold the plus group."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from inout.arrays import Array
+from inout.errors import InputError
+from inout.stock.labelled import spans
+
+
+@dataclass(frozen=True)
+class Extent:
+    """The years and ages that are assessed."""
+
+    years: list[int]
+    ages: list[int]
+    reference_years: list[int]
+    plus_group: bool
+
+
+@dataclass
+class Grid:
+    """One table over the assessed years and a zone's ages, older ones not yet folded."""
+
+    values: Array
+    source: str
+    years: list[int]
+    ages: list[int]
+
+    def where(self, mask: np.ndarray) -> list[str]:
+        """Name the marked cells, one entry an age."""
+        return [
+            f"{self.source}, age {age}, year {spans(np.array(self.years)[mask[:, column]])}"
+            for column, age in enumerate(self.ages)
+            if mask[:, column].any()
+        ]
+
+
+def on_grid(table: xr.DataArray, extent: Extent, ages: list[int], own_ages: list[int]) -> Grid:
+    """Spread a table over the assessed years and `ages`, NaN where it has no value.
+
+    A list without labels must have one value for each assessed age, or for each of `own_ages`,
+    those of the zone's catch.
+    """
+    source = table.attrs["source"]
+    if "year" in table.dims and "year" not in table.indexes:
+        raise InputError(f"{source}: the years have no labels. Give each value its year.")
+    if "age" in table.dims and "age" not in table.indexes:
+        fitting = [known for known in (extent.ages, own_ages) if len(known) == table.sizes["age"]]
+        if not fitting:
+            raise InputError(
+                f"{source}: found {table.sizes['age']} values for the {len(extent.ages)} ages "
+                f"{spans(extent.ages)}. Give one value an age."
+            )
+        table = table.assign_coords(age=fitting[0])
+    wanted = {"year": extent.years, "age": ages}
+    table = table.reindex({dim: wanted[str(dim)] for dim in table.dims})
+    values = table.values.reshape([table.sizes.get(dim, 1) for dim in wanted])
+    shape = (len(extent.years), len(ages))
+    return Grid(np.broadcast_to(values, shape).copy(), source, extent.years, ages)
+
+
+def fold_numbers(numbers: Array, n_ages: int) -> Array:
+    """Add the ages past the last into it."""
+    return np.column_stack([numbers[:, : n_ages - 1], numbers[:, n_ages - 1 :].sum(axis=1)])
+
+
+def fold_weights(weights: Array, numbers: Array, n_ages: int) -> Array:
+    """Average the weights of the plus group by numbers, over the ages that have a weight."""
+    old_weights = weights[:, n_ages - 1 :]
+    counted = np.where(np.isnan(old_weights), 0, np.nan_to_num(numbers[:, n_ages - 1 :]))
+    total = counted.sum(axis=1)
+    mean = old_weights[:, 0].copy()
+    np.divide((counted * np.nan_to_num(old_weights)).sum(axis=1), total, mean, where=total > 0)
+    return np.column_stack([weights[:, : n_ages - 1], mean])
+
+
+def interpolate_years(values: Array, holes: np.ndarray) -> Array:
+    """Fill `holes` geometrically from the nearest years with a positive value at that age."""
+    filled = values.copy()
+    for age in np.flatnonzero(holes.any(axis=0)):
+        known = np.flatnonzero(values[:, age] > 0)
+        if known.size:
+            rows = np.flatnonzero(holes[:, age])
+            filled[rows, age] = np.exp(np.interp(rows, known, np.log(values[known, age])))
+    return filled

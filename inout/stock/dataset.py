@@ -1,0 +1,170 @@
+"""Assemble both zones and the reference fleets into one labelled dataset."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import xarray as xr
+
+from inout.errors import InputError, suggest
+from inout.messages import note, warn
+from inout.stock.cut import Extent
+from inout.stock.extent import MAX_AGES, choose_extent
+from inout.stock.labelled import labelled, spans
+from inout.stock.prepare import BY_AGE, BY_YEAR, TABLES, Preparation, yearly
+from inout.stock.zone import Zone
+
+if TYPE_CHECKING:
+    from inout.stock.stock import Stock
+
+Tables = dict[str, xr.DataArray]
+AT_AGE = ("zone", "year", "age")
+VARIABLES = {
+    "catch_n": (AT_AGE, "thousands"),
+    "landings_n": (AT_AGE, "thousands"),
+    "discards_n": (AT_AGE, "thousands"),
+    "observed": (AT_AGE, "1"),
+    "landings_wt": (AT_AGE, "kg"),
+    "discards_wt": (AT_AGE, "kg"),
+    "stock_wt": (AT_AGE, "kg"),
+    "m": (AT_AGE, "1/year"),
+    "mat": (AT_AGE, "1"),
+    "harvest_spwn": (AT_AGE, "1"),
+    "m_spwn": (AT_AGE, "1"),
+    "terminal_f": (("zone", "age"), "1/year"),
+    "oldest_f": (("zone", "year"), "1/year"),
+    "landings": (("zone", "year"), "t"),
+}
+BIOLOGY = {
+    "catch_weights": "landings_wt",
+    "stock_weights": "stock_wt",
+    **BY_AGE,
+}
+
+
+def assemble(stock: "Stock") -> tuple[xr.Dataset, Extent]:
+    """The stock's dataset and extent, or one error that lists every problem."""
+    problems: list[str] = []
+    tables = {key: _tables(key, zone, stock, problems) for key, zone in stock.zones.items()}
+    if any("catch_numbers" not in held for held in tables.values()):
+        raise InputError(*problems)
+    problems += _absent_inputs(stock)
+    extent = choose_extent(
+        {key: held["catch_numbers"] for key, held in tables.items()},
+        {key: zone.plus_group for key, zone in stock.zones.items()},
+        stock.years,
+        stock.ages,
+        stock.reference_years,
+        problems,
+    )
+    problems += _too_few_ages(stock, extent)
+    arrays = {
+        key: Preparation(held, extent, stock.cohort, problems).arrays(bool(stock.zones[key].tuning))
+        for key, held in tables.items()
+    }
+    cpue = _cpue(stock, extent, problems)
+    if problems:
+        raise InputError(*dict.fromkeys(problems))
+    _share_biology(arrays, tables)
+    variables: dict[str, Any] = {
+        name: (dims, np.stack([held[name] for held in arrays.values()]), {"units": units})
+        for name, (dims, units) in VARIABLES.items()
+    }
+    series = np.reshape(list(cpue.values()), (len(cpue), len(extent.years)))
+    variables["cpue"] = (("fleet", "year"), series, {"units": "relative"})
+    coords = {"zone": list(arrays), "year": extent.years, "age": extent.ages, "fleet": list(cpue)}
+    return xr.Dataset(variables, coords, {"name": stock.name}), extent
+
+
+def _tables(key: str, zone: Zone, stock: "Stock", problems: list[str]) -> Tables:
+    given = {name: (getattr(zone, name), f"{key}.{name}") for name in TABLES}
+    if zone.natural_mortality is None:
+        given["natural_mortality"] = (stock.natural_mortality, "natural_mortality")
+    tables = {}
+    for name, (value, what) in given.items():
+        try:
+            if value is not None:
+                tables[name] = labelled(value, what, "year" if name in BY_YEAR else "age")
+                _check_catch(name, tables[name])
+        except InputError as error:
+            problems += error.problems
+            tables.pop(name, None)
+    return tables
+
+
+def _check_catch(name: str, table: xr.DataArray) -> None:
+    if not name.endswith("_numbers"):
+        return
+    source = table.attrs["source"]
+    if len(table.indexes) < 2:
+        raise InputError(f"{source}: numbers must be labelled by both year and age.")
+    if (oldest := int(table.age[-1])) > 2 * MAX_AGES:
+        raise InputError(f"{source}: found age {oldest}. Are the years and ages swapped?")
+
+
+def _absent_inputs(stock: "Stock") -> list[str]:
+    problems = []
+    if stock.local.catch_weights is None:
+        problems.append("local.catch_weights: none is given. Give mean weights at age in kg.")
+    if stock.local.natural_mortality is None and stock.natural_mortality is None:
+        problems.append("natural_mortality: none is given. Give a number, a list or a table.")
+    for key, zone in stock.zones.items():
+        ways = [zone.terminal_f is not None, bool(zone.tuning), zone.separable is not None]
+        if sum(ways) != 1:
+            problems.append(
+                f"{key}: give one of terminal_f, tuning and separable; found {sum(ways)} of them."
+            )
+        if zone.xsa is not None and not zone.tuning:
+            problems.append(f"{key}.xsa: there are no fleets to tune to. Give {key}.tuning.")
+    return problems
+
+
+def _too_few_ages(stock: "Stock", extent: Extent) -> list[str]:
+    younger = len(extent.ages) - extent.plus_group - 1
+    averaged = any(zone.oldest_f is None and not zone.tuning for zone in stock.zones.values())
+    problems = []
+    if averaged and stock.cohort.oldest_ages > younger:
+        problems.append(
+            f"cohort.oldest_ages: F is averaged over {stock.cohort.oldest_ages} ages, but ages "
+            f"{spans(extent.ages)} have {younger} below the oldest true age. Lower it."
+        )
+    if stock.cohort.link_plus_group and not extent.plus_group:
+        problems.append("cohort.link_plus_group: the stock has no plus group. Take it out.")
+    return problems
+
+
+def _cpue(stock: "Stock", extent: Extent, problems: list[str]) -> dict[str, np.ndarray]:
+    given: Mapping[str, Any] = stock.fleets
+    if stock.fleet is not None and stock.fleet not in given:
+        problems.append(f"fleet: there is no fleet {stock.fleet!r}. {suggest(stock.fleet, given)}")
+    series = {}
+    for name, value in given.items():
+        try:
+            table = labelled(value, f"cpue of {name}", along="year")
+        except InputError as error:
+            problems += error.problems
+            continue
+        values = yearly(table, extent, problems)
+        if (zero := values == 0).any():
+            years = spans(np.array(extent.years)[zero])
+            warn(note("stock.zero_cpue", source=table.attrs["source"], years=years))
+        series[name] = np.where(zero, np.nan, values)
+    return series
+
+
+def _share_biology(arrays: dict[str, dict[str, Any]], tables: Mapping[str, Tables]) -> None:
+    """Zone B takes zone A's biology where it gives none; stock weights default to catch weights."""
+    local = arrays["local"]
+    if outer := arrays.get("outer"):
+        borrowed = [key for key in BIOLOGY if key in tables["local"] and key not in tables["outer"]]
+        outer.update({BIOLOGY[key]: local[BIOLOGY[key]] for key in borrowed})
+        if borrowed:
+            warn(note("stock.borrowed", keys=borrowed))
+        if "catch_weights" in borrowed:
+            products = np.nansum(outer["landings_n"] * outer["landings_wt"], axis=1)
+            outer["landings"] = np.where(np.isnan(outer["landings"]), products, outer["landings"])
+    for key, held in arrays.items():
+        if np.isnan(held["stock_wt"]).all():
+            held["stock_wt"] = held["landings_wt"]
+            if not np.isnan(held["mat"]).all():
+                warn(note("stock.catch_weights_for_stock", zone=key))

@@ -1,0 +1,59 @@
+"""A stock's settings. Stock files and Python use the same names."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+Share = Annotated[float, Field(ge=0, le=1)]
+
+
+class Settings(BaseModel):
+    """Immutable settings that refuse unknown names."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class CohortSettings(Settings):
+    """How cohorts are rebuilt.
+
+    Attributes
+    ----------
+    equation
+        Baranov's catch equation solved exactly, or Pope's approximation.
+    oldest_ages, oldest_ratio
+        F at the oldest true age is `oldest_ratio` times the mean F of the `oldest_ages` ages
+        before it, unless the zone gives `oldest_f`.
+    link_plus_group
+        Solve F at the oldest true age so that its survivors and the plus group's make up next
+        year's plus group. The rule above then sets the plus group's F.
+    zero_catch, missing_catch
+        What to do with a zero catch that starts a cohort, and with a missing catch: stop, or
+        interpolate between the nearest years at the same age and report it.
+    """
+
+    equation: Literal["baranov", "pope"] = "baranov"
+    oldest_ages: int = Field(default=3, ge=1)
+    oldest_ratio: float = Field(default=1.0, gt=0)
+    link_plus_group: bool = False
+    zero_catch: Literal["stop", "interpolate"] = "stop"
+    missing_catch: Literal["stop", "interpolate"] = "stop"
+
+
+class KnownBeta(Settings):
+    """β from outside knowledge (tagging, genetics): a value, a range or both, and its source."""
+
+    value: Share | None = None
+    range: tuple[Share, Share] | None = None
+    source: str = ""
+
+    @model_validator(mode="after")
+    def _is_coherent(self) -> Self:
+        if self.value is None and self.range is None:
+            raise ValueError("give a value, a range or both")
+        if self.range and self.range[0] > self.range[1]:
+            raise ValueError("write the range from low to high")
+        if self.range and self.value is not None:
+            low, high = self.range
+            if not low <= self.value <= high:
+                raise ValueError("the value lies outside the range")
+        return self

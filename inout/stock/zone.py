@@ -1,0 +1,58 @@
+"""One zone's data, as the user gives it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from inout.stock.labelled import TableLike
+from inout.stock.tuning import SeparableSettings, TuningFleet, XsaSettings
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Zone:
+    """One zone's data, over any years and ages; `Stock` joins and cuts them by label.
+
+    A table is an ``xarray.DataArray`` over ``year`` and ``age``, or a pandas frame (years down
+    and ages across, or ``year, age, value``). Whatever does not change over the years can be a
+    list by age, or one number.
+
+    Attributes
+    ----------
+    catch_numbers
+        Fish landed, in thousands. Without `discard_numbers` this is the whole catch.
+    discard_numbers
+        Fish discarded, in thousands. They add to the catch that is assessed and give no yield.
+    catch_weights, discard_weights, stock_weights
+        Mean weights in kg, of landed fish, of discarded fish and in the stock.
+    landings
+        Tonnes by year. Default: numbers × weights.
+    natural_mortality
+        Per year. Default: the stock's.
+    maturity, f_before_spawning, m_before_spawning
+        Proportions. The last two default to 0.
+    terminal_f
+        F in the last assessed year, on the same basis as the catch.
+    oldest_f
+        F at the oldest true age by year, in place of the mean of the ages before it.
+    tuning, xsa, separable
+        In place of `terminal_f`: fleets for an XSA with its controls, or a separable VPA.
+    plus_group
+        Whether the last age holds all older fish.
+    """
+
+    catch_numbers: TableLike
+    catch_weights: TableLike | None = None
+    terminal_f: TableLike | None = None
+    landings: TableLike | None = None
+    natural_mortality: TableLike | None = None
+    stock_weights: TableLike | None = None
+    maturity: TableLike | None = None
+    discard_numbers: TableLike | None = None
+    discard_weights: TableLike | None = None
+    f_before_spawning: TableLike | None = None
+    m_before_spawning: TableLike | None = None
+    oldest_f: TableLike | None = None
+    tuning: Sequence[TuningFleet] = ()
+    xsa: XsaSettings | None = None
+    separable: SeparableSettings | None = None
+    plus_group: bool = True
+    name: str = ""
