@@ -1,0 +1,1 @@
+"""One stock at a time: cohort analysis and per-recruit analysis."""

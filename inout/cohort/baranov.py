@@ -1,0 +1,50 @@
+"""Baranov's catch equation, in each direction. Arguments broadcast."""
+
+import numpy as np
+
+from inout.arrays import Array
+from inout.errors import ConvergenceError
+
+# Stands in for M = 0, where F/Z would be 0/0 in a cell without catch.
+TINY = 1e-100
+MAX_STEPS = 60
+
+
+def catch_from_numbers(n: Array, f: Array, m: Array) -> Array:
+    """C = N·F/Z·(1 − e^(−Z))."""
+    z = f + m + TINY
+    return n * f / z * -np.expm1(-z)
+
+
+def numbers_from_catch(catch: Array, f: Array, m: Array) -> Array:
+    """N = C·Z/(F·(1 − e^(−Z))) at the start of the year, for F above 0."""
+    z = f + m
+    return catch * z / (f * -np.expm1(-z))
+
+
+def pope_f(catch: Array, survivors: Array, m: Array) -> Array:
+    """F when the whole catch is taken at mid-year (Pope 1972)."""
+    return np.log1p(catch / survivors * np.exp(-0.5 * m))
+
+
+def exact_f(catch: Array, survivors: Array, m: Array) -> Array:
+    """The F that solves C = N′·F/Z·(e^Z − 1), N′ being the survivors, to rounding error.
+
+    The right side is convex and rising in F, so Newton's method cannot miss the root.
+    """
+    m = m + TINY
+    target = catch / survivors
+    f = np.log1p(target * np.exp(-0.5 * m))
+    for steps in range(MAX_STEPS):
+        z = f + m
+        growth = np.expm1(z)
+        per_z = growth / z
+        step = (f * per_z - target) * z / (m * per_z + f * (growth + 1))
+        f = f - step
+        # The error left is about the square of the last step. Pope's start needs two or more.
+        if steps and not np.abs(step).max(initial=0) > 1e-7:
+            return f
+    raise ConvergenceError("The catch equation has no solution. Check the catches and M.")
+
+
+SOLVERS = {"baranov": exact_f, "pope": pope_f}
