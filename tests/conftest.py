@@ -1,8 +1,12 @@
 import os
+import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
+
+from inout.cli import main
 
 ROOT = Path(__file__).parents[1]
 
@@ -29,3 +33,37 @@ def mirror(shared, tmp_path_factory):
         patch.setenv("INOUT_MIRROR", str(shared / "data" / "mirror"))
         patch.setenv("INOUT_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield shared / "data" / "mirror"
+
+
+@pytest.fixture
+def run(capsys):
+    """Run the command line in this process: ``run("stocks")`` has .status, .out and .err."""
+
+    def run_command(*arguments):
+        with pytest.raises(SystemExit) as stopped:
+            main([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=stopped.value.code, out=out, err=err)
+
+    return run_command
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """A real Chromium, Chrome or Edge, offline. One named in INOUT_BROWSER must be there."""
+    names = (
+        os.environ.get("INOUT_BROWSER", "chromium"),
+        "chromium-browser",
+        "google-chrome",
+        "msedge",
+    )
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        (pytest.fail if os.environ.get("INOUT_BROWSER") else pytest.skip)("needs Chromium on PATH")
+    from playwright.sync_api import sync_playwright
+
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=path, args=quiet)
+        yield chromium.new_context(offline=True)
+        chromium.close()

@@ -1,0 +1,165 @@
+"""Write a run's files all or nothing, and keep users' text as text in them."""
+
+import json
+import math
+import re
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from inout.errors import InputError
+from inout.messages import Note
+
+# Lists what the last run wrote, so that the next can replace those files and no others.
+RECORD = ".inout-files"
+WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)")
+
+
+@contextmanager
+def output_folder(out: str | Path, inputs: Iterable[str | Path] = ()) -> Iterator[Path]:
+    """Give a scratch folder whose files move into `out` only if the block succeeds.
+
+    They replace what an earlier run wrote there. Any other file stays, and one that is in the
+    way, like any of `inputs`, is an error.
+    """
+    out = Path(out)
+    created = [folder for folder in (out, *out.parents) if not folder.exists()]
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        scratch = Path(tempfile.mkdtemp(prefix=".inout-", dir=out))
+    except OSError as error:
+        raise InputError(
+            f"{out}: cannot write there ({error.strerror}). Choose another output folder."
+        ) from None
+    try:
+        (scratch / "new").mkdir()
+        yield scratch / "new"
+        _publish(scratch, out, {Path(path).resolve() for path in inputs})
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+        for folder in created:
+            with suppress(OSError):
+                folder.rmdir()
+
+
+def _publish(scratch: Path, out: Path, inputs: set[Path]) -> None:
+    new = scratch / "new"
+    names = sorted(path.relative_to(new).as_posix() for path in new.rglob("*") if path.is_file())
+    earlier = [name for name in _recorded(out) if (out / name).resolve() not in inputs]
+    for name in names:
+        if (out / name).exists() and name not in earlier:
+            what = "an input" if (out / name).resolve() in inputs else "not from an earlier run"
+            raise InputError(
+                f"{out / name} is {what} and would be overwritten. "
+                "Move it, or choose another output folder."
+            )
+    (new / RECORD).write_text("\n".join(names), encoding="utf-8")
+    away = [(out / name, scratch / "old" / name) for name in [*earlier, RECORD]]
+    moves = [move for move in away if move[0].exists()]
+    _move_all([*moves, *((new / name, out / name) for name in [RECORD, *names])])
+    for folder in sorted({(out / name).parent for name in earlier} - {out}, reverse=True):
+        with suppress(OSError):
+            folder.rmdir()
+
+
+def _recorded(out: Path) -> list[str]:
+    if not (out / RECORD).is_file():
+        return []
+    names = (out / RECORD).read_text(encoding="utf-8", errors="replace").splitlines()
+    inside = [name for name in names if out.resolve() in (out / name).resolve().parents]
+    return [name for name in inside if (out / name).is_file()]
+
+
+def _move_all(moves: list[tuple[Path, Path]]) -> None:
+    """Make every move or none: a file open in a spreadsheet cannot be moved on Windows."""
+    begun = []
+    try:
+        for source, target in moves:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            begun.append((source, target))
+            source.replace(target)
+    except BaseException:
+        for source, target in reversed(begun):
+            if not source.exists():
+                target.replace(source)
+        raise
+
+
+def safe_name(text: str) -> str:
+    """A file name for a user's text that is harmless on any system."""
+    name = re.sub(r"[\W_]+", "-", text.lower()).strip("-")[:60] or "unnamed"
+    return f"{name}-" if WINDOWS_DEVICES.fullmatch(name) else name
+
+
+def write_csv(table: pd.DataFrame, path: Path, missing: str = "") -> None:
+    """Write a table at full precision, without its index.
+
+    Text that a spreadsheet would run as a formula gets a leading apostrophe.
+    """
+    path.parent.mkdir(parents=True, exist_ok=True)
+    words = [name for name in table if not pd.api.types.is_numeric_dtype(table[name])]
+    table = table.copy()
+    for name in words:
+        table[name] = table[name].map(_as_text)
+    table.rename(columns=_as_text).to_csv(
+        path, index=False, na_rep=missing, encoding="utf-8", lineterminator="\n"
+    )
+
+
+def _as_text(value: Any) -> Any:
+    is_formula = isinstance(value, str) and re.match(r"\s*[=+\-@]|[\t\r]", value)
+    return f"'{value}" if is_formula else value
+
+
+def long_table(data: xr.DataArray | xr.Dataset) -> pd.DataFrame:
+    """One row a cell: the labels, then ``value``, or a column for each variable of a dataset."""
+    if isinstance(data, xr.DataArray):
+        return data.reset_coords(drop=True).to_dataframe("value").reset_index()
+    first = next(iter(data.data_vars.values()))
+    return data.reset_coords(drop=True).to_dataframe(dim_order=first.dims).reset_index()
+
+
+def write_taf(table: xr.DataArray | xr.Dataset, path: Path, plus_group: bool = False) -> None:
+    """Write an ICES TAF table: ``Year``, then a column for each age, or for each variable."""
+    if isinstance(table, xr.Dataset):
+        wide = table.reset_coords(drop=True).to_dataframe()
+    else:
+        wide = table.transpose("year", "age").to_pandas().rename(columns=str)
+        if plus_group:
+            wide = wide.rename(columns={wide.columns[-1]: f"{wide.columns[-1]}+"})
+    write_csv(wide.rename_axis("Year").reset_index(), path, missing="NA")
+
+
+def json_text(content: Any) -> str:
+    """Strict JSON: what is not a finite number is ``null``, and notes are in English."""
+    return json.dumps(_plain(content), indent=2, ensure_ascii=False, allow_nan=False)
+
+
+def write_json(content: Any, path: Path) -> None:
+    """Write `json_text` to a file."""
+    path.write_text(json_text(content) + "\n", encoding="utf-8")
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic | xr.DataArray):
+        value = np.asarray(value).tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, Note | Path):
+        return str(value)
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def write_netcdf(data: xr.Dataset, path: Path) -> None:
+    """Write classic netCDF, which R's ncdf4 and any xarray read without further libraries."""
+    empty = [dim for dim, size in data.sizes.items() if not size]
+    data.drop_dims(empty).to_netcdf(path, engine="scipy")
