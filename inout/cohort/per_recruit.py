@@ -50,13 +50,13 @@ def lifetime_sums(
     varied, fixed = np.broadcast_arrays(schedule.varied_f, schedule.fixed_f + schedule.m)
     n_ages = varied.shape[-1]
     sums: list[Any] = [0.0] * (len(rates) + (spawning is not None))
-    alive: Any = 1.0
+    alive = np.ones_like(multiplier * varied[..., :1])
     for age in range(n_ages):
         minus_z = multiplier * -varied[..., age, None]
         minus_z -= fixed[..., age, None]
         if schedule.plus_group and age == n_ages - 1:
             mean_alive = -alive / minus_z
-            alive, survivors = -alive / np.expm1(minus_z), 0.0
+            alive = survivors = -alive / np.expm1(minus_z)
         else:
             survivors = alive * np.exp(minus_z)
             mean_alive = (survivors - alive) / minus_z
@@ -93,7 +93,8 @@ def per_recruit(
     """Yield and spawning biomass per recruit against F, with reference points.
 
     F at age is ``fbar × selectivity``. With l the survival to each age and Z = F + M,
-    Y/R = Σ l·(F/Z)·(1 − e^(−Z))·W, the plus group being summed to infinity (Thompson and Bell 1934).
+    Y/R = Σ l·(F/Z)·(1 − e^(−Z))·W, the plus group being summed to infinity (Thompson and
+    Bell 1934).
 
     Parameters
     ----------

@@ -24,8 +24,8 @@ def back_calculate(
 ) -> tuple[Array, Array]:
     """N and F over ``(..., year, age)``, from the last year backwards.
 
-    `m` is ``(year, age)``, `terminal_f` is ``(..., age)`` and `oldest_f` is by year, or None to
-    average younger ages. `years` only label errors.
+    `m` is ``(year, age)``, `terminal_f` is ``(..., age)`` and `oldest_f` is ``(..., year)``, or
+    None to average younger ages. `years` only label errors.
     """
     *leading, n_years, n_ages = np.broadcast_shapes(catch.shape, terminal_f[..., None, :].shape)
     shape = (*leading, n_years, n_ages)
@@ -45,7 +45,7 @@ def back_calculate(
         if oldest_f is None:
             f[y, oldest:] = f[y, averaged].sum(0) * (settings.oldest_ratio / settings.oldest_ages)
         else:
-            f[y, oldest:] = oldest_f[y]
+            f[y, oldest:] = np.broadcast_to(oldest_f[..., y], leading).ravel()
         if not f[y, -1].all():
             raise InputError(
                 f"Year {years[y]}: nothing is caught at the {settings.oldest_ages} ages that set F "
@@ -64,7 +64,7 @@ def _entering_plus_group(next_year: Array, this_year: Array, z: Array, year: int
     if (entering <= 0).any():
         raise InputError(
             f"Year {year}: the plus group's own survivors outnumber next year's plus group, so "
-            "the two cannot be linked. Raise its F (oldest_f, oldest_ratio) or drop link_plus_group."
+            "the two cannot be linked. Raise its F (oldest_f, oldest_ratio), or do not link it."
         )
     return entering
 
@@ -101,7 +101,7 @@ def vpa(
     plus_group: bool = True,
     settings: CohortSettings | None = None,
 ) -> xr.Dataset:
-    """Rebuild numbers and fishing mortality from catch at age (Gulland 1965).
+    """Rebuild numbers and fishing mortality from catch at age.
 
     From the last year backwards, F solves C = N′·F/Z·(e^Z − 1), with Z = F + M and N′ the
     cohort's numbers a year later; then N = N′·e^Z.

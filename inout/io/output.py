@@ -131,9 +131,9 @@ def write_taf(table: xr.DataArray | xr.Dataset, path: Path, plus_group: bool = F
     if isinstance(table, xr.Dataset):
         wide = table.reset_coords(drop=True).to_dataframe()
     else:
-        wide = table.transpose("year", "age").to_pandas().rename(columns=str)
-        if plus_group:
-            wide = wide.rename(columns={wide.columns[-1]: f"{wide.columns[-1]}+"})
+        ages = [str(age) for age in table.age.values]
+        ages[-1] += "+" * plus_group
+        wide = pd.DataFrame(table.transpose("year", "age").values, table.year.values, ages)
     write_csv(wide.rename_axis("Year").reset_index(), path, missing="NA")
 
 
