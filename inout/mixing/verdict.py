@@ -3,10 +3,14 @@
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from inout.messages import Note
+import numpy as np
+
+from inout.arrays import Array
+from inout.messages import Note, note
 
 Status = Literal["estimated", "at_bound", "weak", "not_identifiable"]
 SEVERITY: tuple[Status, ...] = ("estimated", "at_bound", "weak", "not_identifiable")
+WIDE_INTERVAL = 0.4
 
 
 @dataclass(frozen=True)
@@ -45,3 +49,14 @@ class Estimate:
         """Plain values for JSON, with the reasons in English."""
         raw = self.estimate if self.raw is None else self.raw
         return vars(self) | {"reasons": [str(reason) for reason in self.reasons], "raw": raw}
+
+
+def with_interval(beta: Estimate, replicates: Array, level: float) -> Estimate:
+    """Add the percentile interval of bootstrap `replicates`, stretched to hold the estimate."""
+    assert beta.estimate is not None
+    lower, upper = np.quantile(replicates, [(1 - level) / 2, (1 + level) / 2]).tolist()
+    lower, upper = min(lower, beta.estimate), max(upper, beta.estimate)
+    beta = replace(beta, lower=lower, upper=upper)
+    if upper - lower > WIDE_INTERVAL:
+        return beta.doubted("weak", note("beta.wide_interval"))
+    return beta

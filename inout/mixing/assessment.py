@@ -1,0 +1,187 @@
+"""The whole In/Out assessment of one stock."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from inout.cohort.zones import fbar_ages
+from inout.messages import Language, Note, collect_notes, note, warn
+from inout.mixing.decision import Decision, decide
+from inout.mixing.equilibrium import BETAS, MULTIPLIERS, equilibrium_yield, label_equilibrium
+from inout.mixing.estimate import BetaEstimates, estimate_from
+from inout.mixing.options import Options
+from inout.mixing.reference import reference_state
+from inout.mixing.split import split_cohorts
+from inout.mixing.verdict import Estimate
+from inout.stock import Stock
+
+TENTHS = BETAS[::10]
+
+
+@dataclass(frozen=True, repr=False)
+class Assessment:
+    """What `assess` finds.
+
+    Attributes
+    ----------
+    curves
+        The dataset of `equilibrium_yield` for β = 0, 0.01 … 1, with each stock's ``fbar``.
+    beta
+        The estimates: ``beta.joint.beta``, ``beta.curve_matching["fox"].beta``, ``beta.morphometric``.
+    at_estimate
+        The same dataset as `curves` at the leading estimate of β, or else at a β given from
+        outside knowledge; None with neither.
+    decision
+        The effects of changing effort, and the β at which the advice flips.
+    notes
+        Warnings from the run, beside those of ``stock.notes``.
+    """
+
+    stock: Stock
+    options: Options
+    curves: xr.Dataset
+    beta: BetaEstimates
+    at_estimate: xr.Dataset | None
+    decision: Decision
+    notes: tuple[Note, ...]
+
+    @property
+    def finding(self) -> Note:
+        """The result in one sentence."""
+        leading = self.beta.leading()
+        if self.at_estimate is None:
+            ends = [_optimum(self.curves.sel(beta=beta)) for beta in (1, 0)]
+            return note("decision.finding_unknown", all_local=ends[0], none_local=ends[1])
+        optimum = _optimum(self.at_estimate)
+        if leading is None:
+            return note(
+                "decision.finding_given", beta=float(self.at_estimate.beta), optimum=optimum
+            )
+        method, beta = leading
+        figures = note(
+            "decision.without_interval" if beta.lower is None else "decision.with_interval",
+            beta=beta.estimate,
+            lower=beta.lower,
+            upper=beta.upper,
+            level=100 * self.options.level,
+            method=note(f"beta.{method}"),
+            status=note(f"beta.{beta.status}"),
+        )
+        key = "decision.finding_weak" if beta.status == "weak" else "decision.finding"
+        return note(key, share=beta.estimate, beta=figures, optimum=optimum)
+
+    @property
+    def plausible(self) -> tuple[float, float] | None:
+        """The range of β given from outside knowledge, or else the leading estimate's interval."""
+        return _plausible(self.stock, self.beta)
+
+    def estimates(self, lang: str = "en") -> pd.DataFrame:
+        """One row for each estimate of β, with its interval, status and reasons."""
+        say = Language(lang)
+        rows = {
+            method: vars(beta) | {"reasons": " ".join(r.text(say.code) for r in beta.reasons)}
+            for method, beta in self.beta.by_method().items()
+        }
+        table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("method")
+        return table.drop(columns="raw").astype(
+            dict.fromkeys(["estimate", "lower", "upper"], float)
+        )
+
+    def summary(self) -> dict[str, Any]:
+        """The findings as plain values, as in ``summary.json``."""
+        joint, morphometric, known = self.beta.joint, self.beta.morphometric, self.stock.known_beta
+        matches = {
+            model: match.beta.to_dict()
+            | {name: getattr(match, name) for name in ("least_distance", "r_squared", "shape")}
+            for model, match in self.beta.curve_matching.items()
+        }
+        not_run = Estimate().doubted("not_identifiable", note("beta.not_run"))
+        tenths = self.curves.sel(beta=TENTHS)
+        return {
+            "finding": str(self.finding),
+            "beta": {
+                "curve_matching": matches,
+                "joint": (joint.beta if joint else not_run).to_dict(),
+                "morphometric": morphometric and morphometric.to_dict(),
+                "known": known and known.model_dump(),
+            },
+            "maximum_yield": [
+                {"beta": float(beta), "multiplier": _number(multiplier), "yield": _number(best)}
+                for beta, multiplier, best in zip(
+                    TENTHS, tenths.multiplier_max.values, tenths.yield_max.values, strict=True
+                )
+            ],
+            "advice_flips_at": list(self.decision.flips),
+            "safest_effort": [asdict(choice) for choice in self.decision.safest],
+            "notes": [str(item) for item in (*self.stock.notes, *self.notes)],
+        }
+
+    def to_dataset(self) -> xr.Dataset:
+        """The inputs and every result in one dataset, as in ``results.nc``."""
+        inputs = self.stock.data.rename(cpue="fleet_cpue")
+        parts = [self.curves, inputs, self.decision.data, self.beta.to_dataset()]
+        return xr.merge(parts, join="exact", compat="equals", combine_attrs="override")
+
+    def __repr__(self) -> str:
+        table = self.estimates().drop(columns="reasons").round(2).to_string(na_rep="–")
+        return f"In/Out assessment of {self.stock.name!r}\n{self.finding}\n\n{table}"
+
+
+def assess(stock: Stock, *, jobs: int = 1, **options: Any) -> Assessment:
+    """Assess both stocks for every β, estimate β, and work out what changing effort would do.
+
+    Parameters
+    ----------
+    jobs
+        Threads for the bootstrap. The result does not depend on it.
+    **options
+        ``level`` (0.9), ``models``, ``window`` (5), ``effort_range``, ``replicates`` (1000),
+        ``seed`` (0), ``catch_cv`` (0.15), ``terminal_f_cv`` (0.2) and ``joint`` (True).
+
+    Examples
+    --------
+    >>> import inout
+    >>> result = assess(inout.load_stock("demo"), replicates=0, joint=False)
+    >>> list(result.estimates().index)
+    ['fox', 'schaefer', 'pella_tomlinson']
+    """
+    settings = Options.of(options)
+    first, last = fbar_ages(stock)
+    with collect_notes() as notes:
+        cohorts = split_cohorts(stock, BETAS)
+        reference = reference_state(stock, cohorts)
+        curves = label_equilibrium(stock, cohorts, reference, MULTIPLIERS)
+        beta = estimate_from(stock, cohorts, settings, jobs)
+        chosen = _chosen_beta(stock, beta)
+        at_estimate = None if chosen is None else equilibrium_yield(stock, chosen).isel(beta=0)
+    warn(*notes)
+    fbar = curves.harvest.sel(age=slice(first, last)).mean("age")
+    curves["fbar"] = fbar.assign_attrs(units="1/year", ages=f"{first}–{last}")
+    decision = decide(curves, reference, _plausible(stock, beta))
+    return Assessment(stock, settings, curves, beta, at_estimate, decision, tuple(notes))
+
+
+def _chosen_beta(stock: Stock, beta: BetaEstimates) -> float | None:
+    if leading := beta.leading():
+        return leading[1].estimate
+    return stock.known_beta.value if stock.known_beta else None
+
+
+def _plausible(stock: Stock, estimates: BetaEstimates) -> tuple[float, float] | None:
+    if known := stock.known_beta:
+        return known.range or (known.value or 0.0, known.value or 0.0)
+    _, beta = estimates.leading() or ("", Estimate())
+    return None if beta.lower is None or beta.upper is None else (beta.lower, beta.upper)
+
+
+def _optimum(curve: xr.Dataset) -> Note:
+    if np.isnan(best := float(curve.multiplier_max)):
+        return note("decision.still_rising", limit=curve.attrs["search_limit"])
+    return note("decision.peaks", multiplier=best)
+
+
+def _number(value: float) -> float | None:
+    return None if np.isnan(value) else float(value)

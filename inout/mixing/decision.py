@@ -1,0 +1,116 @@
+"""What a change of effort in zone A does at each β, and what can be said without knowing β."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+from scipy.interpolate import CubicSpline
+
+from inout.messages import Note, note
+from inout.mixing.reference import Reference
+
+QUANTITIES = ("yield", "yield_outer", "ssb_local", "ssb_global")
+TRIAL_CHANGE = 0.2
+
+
+@dataclass(frozen=True)
+class SafestEffort:
+    """The multiplier whose worst shortfall, over a range of β, is least (minimax regret).
+
+    The shortfall at one β is the share of that β's best yield that is forgone. `scope` is
+    ``zone_a`` or ``both_zones``; `at_limit` says that the multiplier ends the range tried.
+    """
+
+    scope: str
+    beta_range: tuple[float, float]
+    multiplier: float
+    shortfall: float
+    present_shortfall: float
+    at_limit: bool
+
+
+@dataclass(frozen=True)
+class Decision:
+    """The consequences of changing effort in zone A.
+
+    Attributes
+    ----------
+    data
+        ``change(quantity, beta, multiplier)``, relative to present effort, and
+        ``yield_elasticity(beta)``, the % of yield that 1% more effort brings.
+    flips
+        The β at which more effort stops, or starts, raising zone A's yield.
+    safest
+        For every β, then for the plausible ones where there is such a range.
+    """
+
+    data: xr.Dataset
+    flips: tuple[float, ...]
+    safest: tuple[SafestEffort, ...]
+
+    def direction(self) -> Note:
+        """Whether more effort pays, in one sentence."""
+        pays = bool(self.data.yield_elasticity[0] > 0)
+        if not self.flips:
+            return note("decision.always_gains" if pays else "decision.always_loses")
+        if len(self.flips) == 1 and pays:
+            return note("decision.flips", beta=self.flips[0])
+        return note("decision.flips_at", betas=list(self.flips))
+
+    def conclusions(self, beta_range: tuple[float, float] = (0, 1)) -> list[Note]:
+        """What more effort does at every β in a range."""
+        trial = self.data.change.sel(multiplier=1 + TRIAL_CHANGE, method="nearest")
+        trial = within(trial, beta_range)
+        found = []
+        for quantity in QUANTITIES:
+            change = trial.sel(quantity=quantity).dropna("beta")
+            if change.size:
+                low, high = float(change.min()), float(change.max())
+                span = note(
+                    "decision.by" if high - low < 5e-4 else "decision.by_range", low=low, high=high
+                )
+                found.append(note(f"decision.{quantity}", effort=TRIAL_CHANGE, change=span))
+        return found
+
+
+def within(values: xr.DataArray, beta_range: tuple[float, float]) -> xr.DataArray:
+    """The β of the grid that cover a range: it is widened to the grid, never narrowed."""
+    first = values.beta.sel(beta=beta_range[0] + 1e-9, method="ffill")
+    last = values.beta.sel(beta=beta_range[1] - 1e-9, method="bfill")
+    return values.sel(beta=slice(float(first), float(last)))
+
+
+def decide(
+    curves: xr.Dataset, reference: Reference, plausible: tuple[float, float] | None
+) -> Decision:
+    """The decision table of `curves`, which run over the same fine grid of β as `reference`."""
+    levels = curves[list(QUANTITIES)].to_dataarray("quantity")
+    present = levels.sel(multiplier=1, drop=True)
+    change = levels / present.where(present > 0) - 1
+    at_present = reference.yields(np.array([1 + 1e-30j]))[:, 0]
+    elasticity = at_present.imag * 1e30 / at_present.real  # complex step: an exact derivative
+    flips = CubicSpline(curves.beta.values, elasticity).roots(extrapolate=False)
+    scopes = {"zone_a": curves["yield"], "both_zones": curves["yield"] + curves.yield_outer}
+    ranges = dict.fromkeys([(0.0, 1.0), plausible or (0.0, 1.0)])
+    safest = [_safest(scope, yields, span) for span in ranges for scope, yields in scopes.items()]
+    data = xr.Dataset(
+        {
+            "change": change.assign_attrs(units="1"),
+            "yield_elasticity": ("beta", elasticity, {"units": "1"}),
+        }
+    )
+    return Decision(data, tuple(flips.tolist()), tuple(safest))
+
+
+def _safest(scope: str, yields: xr.DataArray, beta_range: tuple[float, float]) -> SafestEffort:
+    yields = within(yields, beta_range)
+    worst = (1 - yields / yields.max("multiplier")).max("beta")
+    best = int(worst.values.argmin())
+    return SafestEffort(
+        scope,
+        beta_range,
+        multiplier=float(worst.multiplier[best]),
+        shortfall=float(worst[best]),
+        present_shortfall=float(worst.sel(multiplier=1)),
+        at_limit=best == worst.size - 1,
+    )

@@ -1,0 +1,146 @@
+"""The In/Out engine: equilibrium yield in zone A over β × multiplier."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from inout.arrays import Array
+from inout.cohort.per_recruit import lifetime_sums
+from inout.errors import InputError
+from inout.mixing.reference import Component, Reference, reference_state
+from inout.mixing.split import Cohorts, split_cohorts
+from inout.mixing.turning import find_turns
+from inout.stock import Stock
+
+BETAS = np.arange(101) / 100
+MULTIPLIERS = np.arange(81) / 40
+STOCKS = ("local", "global")
+MAX_MULTIPLIER = 1000.0
+
+Variables = dict[str, tuple[Any, ...]]
+
+
+def equilibrium_yield(
+    stock: Stock, beta: ArrayLike = BETAS, multiplier: ArrayLike = MULTIPLIERS
+) -> xr.Dataset:
+    """Assess both stocks for each β, and find their equilibrium at each level of effort in zone A.
+
+    Y_A = R₁·(Y/R)₁A + R₂·(Y/R)₂, where 1 is the global stock and 2 the local one, and effort in
+    zone B stays as in the reference years (Ulrich, Gascuel and Bellail).
+
+    Parameters
+    ----------
+    beta
+        Shares of zone A's catch that come from the local stock. Default: 0 to 1 by 0.01.
+    multiplier
+        Effort in zone A relative to the reference years. Default: 0 to 2 by 0.025.
+
+    Returns
+    -------
+    xarray.Dataset
+        Over ``beta`` × ``multiplier``: ``yield`` (t), ``cpue`` (t per unit of the multiplier) and
+        ``yield_per_recruit`` (kg) in zone A, each also with ``_local`` and ``_global`` for one
+        stock; ``yield_outer`` (t, zone B) and ``yield_lost_outer`` (t, against no fishing in A);
+        ``ssb_local`` and ``ssb_global`` (t, NaN without maturity). Over ``beta``:
+        ``multiplier_max`` and ``yield_max``, NaN where yield is still highest at
+        ``attrs["search_limit"]``; the turning points ``turn_multiplier`` and ``turn_yield``; and
+        each stock's ``recruitment``, ``stock_n``, ``harvest`` and ``harvest_zone_a``.
+
+    Examples
+    --------
+    >>> import inout
+    >>> equilibrium_yield(inout.load_stock("demo"), [0, 0.5, 1], [0.5, 1])["yield"].shape
+    (3, 2)
+    """
+    betas, multipliers = _axis(beta, "beta", 1), _axis(multiplier, "multiplier", MAX_MULTIPLIER)
+    cohorts = split_cohorts(stock, betas)
+    return label_equilibrium(stock, cohorts, reference_state(stock, cohorts), multipliers)
+
+
+def label_equilibrium(
+    stock: Stock, cohorts: Cohorts, reference: Reference, multipliers: Array
+) -> xr.Dataset:
+    """The dataset of `equilibrium_yield`, from stocks that are already rebuilt."""
+    limit = max(MULTIPLIERS[-1], multipliers.max())
+    turns = find_turns(reference.yields, limit)
+    variables: Variables = {
+        **_curves(reference, cohorts.beta, multipliers),
+        "multiplier_max": ("beta", turns.best, {"units": "1"}),
+        "yield_max": ("beta", turns.best_yield, {"units": "t"}),
+        "turn_multiplier": (("beta", "turn"), turns.multiplier, {"units": "1"}),
+        "turn_yield": (("beta", "turn"), turns.value, {"units": "t"}),
+        **_histories(cohorts, reference),
+    }
+    coords = {
+        "beta": cohorts.beta,
+        "multiplier": multipliers,
+        "stock": list(STOCKS),
+        "year": stock.data.year.variable,
+        "age": stock.data.age.variable,
+        "turn_kind": ("turn", np.resize(["maximum", "minimum"], turns.value.shape[1])),
+    }
+    return xr.Dataset(variables, coords, {"name": stock.name, "search_limit": float(limit)})
+
+
+def _axis(values: ArrayLike, name: str, most: float) -> Array:
+    try:
+        axis = np.array(values, dtype=float, ndmin=1)
+    except (TypeError, ValueError):
+        raise InputError(f"{name}: found {values!r}. Give a number or a list of them.") from None
+    if axis.ndim > 1 or not axis.size:
+        raise InputError(f"{name}: give a number or a flat list of numbers.")
+    if (outside := ~((axis >= 0) & (axis <= most))).any():
+        raise InputError(f"{name}: found {axis[outside][0]:g}. Give values from 0 to {most:g}.")
+    return axis
+
+
+def _per_recruit(component: Component, multipliers: Array) -> list[Array]:
+    """Zone A's CPUE, zone B's yield and spawning biomass, per recruit."""
+    rates = [component.landed_in_a, component.landed_in_b]
+    return lifetime_sums(multipliers, component.schedule, rates, component.spawning)
+
+
+def _curves(reference: Reference, beta: Array, k: Array) -> Variables:
+    local, wider = reference.local, reference.wider
+    local_recruits, global_recruits = local.recruits[:, None], wider.recruits[:, None]
+    local_cpue, _, local_ssb = _per_recruit(local, k)
+    # The extra column is zone A closed, against which zone B's loss is measured.
+    global_sums = _per_recruit(wider, np.append(k, 0.0))
+    global_cpue, in_b, global_ssb = (values[:, :-1] for values in global_sums)
+    parts = local_recruits * local_cpue, global_recruits * global_cpue
+    cpue = parts[0] + parts[1]
+    yields = k * cpue
+    mixed_recruits = (1 - beta[:, None]) * global_recruits + beta[:, None] * local_recruits
+    curves = {
+        "yield": (yields, "t"),
+        "yield_local": (k * parts[0], "t"),
+        "yield_global": (k * parts[1], "t"),
+        "cpue": (cpue, "t"),
+        "cpue_local": (parts[0], "t"),
+        "cpue_global": (parts[1], "t"),
+        "yield_per_recruit": (yields / mixed_recruits, "kg"),
+        "yield_per_recruit_local": (np.tile(k * local_cpue, (len(beta), 1)), "kg"),
+        "yield_per_recruit_global": (k * global_cpue, "kg"),
+        "yield_outer": (global_recruits * in_b, "t"),
+        "yield_lost_outer": (global_recruits * (global_sums[1][:, -1:] - in_b), "t"),
+        "ssb_local": (local_recruits * local_ssb, "t"),
+        "ssb_global": (global_recruits * global_ssb, "t"),
+    }
+    dims = ("beta", "multiplier")
+    return {name: (dims, values, {"units": units}) for name, (values, units) in curves.items()}
+
+
+def _histories(cohorts: Cohorts, reference: Reference) -> Variables:
+    local_f = np.broadcast_to(cohorts.local_f, cohorts.global_f.shape)
+    at_age = {
+        "stock_n": (cohorts.beta[:, None, None] * cohorts.zone_a_n, cohorts.global_n, "thousands"),
+        "harvest": (local_f, cohorts.global_f, "1/year"),
+        "harvest_zone_a": (local_f, cohorts.global_f * cohorts.share_in_a, "1/year"),
+    }
+    recruits = np.stack([reference.local.recruits, reference.wider.recruits], axis=1)
+    return {"recruitment": (("beta", "stock"), recruits, {"units": "thousands"})} | {
+        name: (("beta", "stock", "year", "age"), np.stack(pair, axis=1), {"units": units})
+        for name, (*pair, units) in at_age.items()
+    }
