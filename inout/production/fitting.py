@@ -1,0 +1,219 @@
+"""Fit one production model, or several to the same data."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from inout.arrays import Array
+from inout.errors import ConvergenceError, InputError
+from inout.messages import Note, note
+from inout.production.catalogue import find_model
+from inout.production.diagnosis import cautions, linearise, verdict
+from inout.production.equilibrium import Equilibrium
+from inout.production.problem import Problem, bind, check_applicable
+from inout.production.result import Fit
+from inout.production.series import Data
+from inout.production.solvers import least_squares
+from inout.production.space import Fixed
+
+_STARTS = 12
+
+
+def fit(
+    data: Data,
+    model: str = "schaefer",
+    method: str | None = None,
+    *,
+    years: tuple[int, int] | None = None,
+    fixed: Fixed | None = None,
+    **options: Any,
+) -> Fit:
+    """Fit a production model by least squares.
+
+    Parameters
+    ----------
+    data
+        A DataFrame, Dataset or dict with ``year`` and any two of ``catch``, ``effort`` and
+        ``cpue``; and ``area``, ``environment`` or ``z`` for the models that use one. Results are
+        in the data's units.
+    model
+        One of `MODELS`.
+    method
+        ``dynamic`` or ``equilibrium``. Schaefer, Fox and Pella-Tomlinson have both, and are
+        dynamic unless ``window``, ``weights`` or ``lag`` is given.
+    years
+        The first and last year fitted. Averaged or lagged effort still reaches back before them.
+    fixed
+        Parameters held at a number or tied to another: ``{"m": 0.9, "b0": "0.9*k"}``.
+    **options
+        At equilibrium: ``window`` (1), ``weights`` (``fox`` or ``equal``) and ``lag`` (0).
+        Dynamic: ``time`` (``continuous`` or ``discrete``); ``driver`` (``effort`` if it is given
+        for every year, else ``catch``); ``criterion`` (``relative``, Σ((P − P̂)/P̂)², when driven
+        by effort, else ``log``; or ``absolute``, or ``area``). Some models also take ``delay``
+        (2 years), ``form`` (``linear`` or ``exponential``) or ``response`` (``linear``, ``power``
+        or ``dome``).
+
+    Examples
+    --------
+    >>> data = {"year": [1, 2, 3, 4], "effort": [1, 2, 4, 7], "cpue": [9, 8, 6, 3]}
+    >>> round(fit(data, "schaefer", "equilibrium").msy, 6)
+    25.0
+    """
+    options = {name: value for name, value in options.items() if value is not None}
+    bound, notes = bind(find_model(model, method, options), data, years, options)
+    problem = Problem(bound, fixed or {})
+    settings = {**bound.options, "fixed": dict(fixed or {})}
+    if bound.by_year:
+        settings["years"] = [int(year) for year in bound.table.index[[0, -1]]]
+    with np.errstate(all="ignore"):
+        return _result(model, problem, settings, notes)
+
+
+def best_starts(problem: Problem) -> Array:
+    """The starting points that fit best as they stand."""
+    starts = problem.space.starts(problem.model.guess())
+    sums = (problem.residuals(starts) ** 2).sum(axis=1)
+    return starts[np.argsort(sums, kind="stable")[:_STARTS]]
+
+
+def search(problem: Problem, starts: Array) -> tuple[Array, bool]:
+    """The best minimum from several starts, with the integration made fine enough there."""
+    for _ in range(4):
+        found = least_squares(
+            lambda points, _: problem.residuals(points), starts, problem.space.bounds, rivals=True
+        )
+        if not np.isfinite(found.sums.min()):
+            raise ConvergenceError("The model has no finite value at any start. Fix fewer values.")
+        best = np.argmin(found.sums * np.where(found.converged, 1, 1 + 1e-5))
+        error = problem.model.refine(problem.space.values(found.points[[best]]))
+        if not error:
+            return found.points[best], bool(found.converged[best])
+        # A large error may have ranked the minima wrongly.
+        starts = found.points if error > 1e-2 else found.points[[best]]
+    return found.points[best], bool(found.converged[best]) and error < 1e-3
+
+
+def _result(name: str, problem: Problem, settings: dict[str, Any], notes: list[Note]) -> Fit:
+    point, converged = search(problem, best_starts(problem))
+    series = _series(problem, point)
+    residuals = problem.residuals(point[None])[0]
+    total = float(residuals @ residuals)
+    precision = linearise(problem, point, total)
+    status, reasons = verdict(problem, point, converged, precision, series)
+    if status == "estimated":
+        notes += problem.model.remarks(precision.estimates) + cautions(problem, precision, series)
+    explained = _explained(problem, total)
+    if explained is not None and explained < 0:
+        notes.append(note("production.worse_than_mean"))
+    return Fit(
+        model=name,
+        method=problem.model.method,
+        settings=settings,
+        status=status,
+        converged=converged,
+        reasons=tuple(reasons),
+        warnings=tuple(notes),
+        parameters={name: _finite(value) for name, value in precision.estimates.items()},
+        standard_errors={name: _finite(value) for name, value in precision.errors.items()},
+        free=tuple(parameter.name for parameter in problem.space.free),
+        series=series,
+        residual_sum=total * problem.unit**2,
+        explained=explained,
+        aicc=_aicc(problem, total, series["fitted"].to_numpy()[problem.used]),
+        _problem=problem,
+        _point=point,
+    )
+
+
+def _series(problem: Problem, point: Array) -> xr.Dataset:
+    model = problem.model
+    predicted = {name: values[0] for name, values in problem.predict(point[None]).items()}
+    observed, fitted = model.column(problem.observes), predicted[problem.observes]
+    table = model.table.assign(
+        observed=observed,
+        fitted=fitted,
+        residual=np.where(problem.used, problem.compare(observed, fitted) * problem.unit, np.nan),
+    )
+    if isinstance(model, Equilibrium):
+        table["effort"] = predicted.pop("effort", model.effort)
+    for name in predicted.keys() - {"catch", "cpue", problem.observes}:
+        table[name] = predicted[name]
+    ordered = [*model.table.columns, "observed", "fitted", "residual"]
+    dataset = xr.Dataset(table[ordered + sorted(set(table.columns) - set(ordered))])
+    return dataset.assign_attrs(
+        observes=problem.observes, effort=model.effort_label, covariate=model.covariate or ""
+    )
+
+
+def _explained(problem: Problem, total: float) -> float | None:
+    observed = problem.observed
+    if np.ptp(observed) <= 1e-12 * observed.max():
+        return None
+    mean = np.exp(np.log(observed).mean()) if problem.criterion == "log" else observed.mean()
+    return float(1 - total / (problem.compare(observed, mean) ** 2).sum())
+
+
+def _aicc(problem: Problem, total: float, fitted: Array) -> float | None:
+    """With the density on the observations' own scale, so that criteria can be compared."""
+    count, size = problem.observed.size, len(problem.space.free) + 1
+    if count <= size + 1:
+        return None
+    scale = {"log": problem.observed, "relative": fitted}.get(problem.criterion, problem.unit)
+    variance = total / count * np.broadcast_to(scale, count) ** 2
+    return _finite((np.log(2 * np.pi * variance) + 1).sum() + 2 * size * count / (count - size - 1))
+
+
+def _finite(value: float) -> float | None:
+    return float(value) if np.isfinite(value) else None
+
+
+def fit_models(
+    data: Data,
+    models: Sequence[str],
+    method: str | None = None,
+    *,
+    years: tuple[int, int] | None = None,
+    fixed: Fixed | None = None,
+    **options: Any,
+) -> list[Fit]:
+    """`fit` several models. An option or fixed parameter goes to the models that have it."""
+    options = {name: value for name, value in options.items() if value is not None}
+    if not models or isinstance(models, str):
+        raise InputError("Give a list of one or more models, such as ['schaefer', 'fox'].")
+    kinds = [find_model(name, method, options) for name in models]
+    taken = [{k: v for k, v in options.items() if k in kind.defaults} for kind in kinds]
+    check_applicable(kinds[0], {k: v for k, v in options.items() if not any(k in t for t in taken)})
+    known = [
+        {parameter.name for parameter in bind(kind, data, years, own)[0].parameters}
+        for kind, own in zip(kinds, taken, strict=True)
+    ]
+    # A name that no model has goes to them all, and is refused there.
+    anywhere = set().union(*known)
+    held = [
+        {k: v for k, v in (fixed or {}).items() if k in names or k not in anywhere}
+        for names in known
+    ]
+    return [
+        fit(data, name, kind.method, years=years, fixed=own_fixed, **own)
+        for name, kind, own_fixed, own in zip(models, kinds, held, taken, strict=True)
+    ]
+
+
+def compare(fits: Sequence[Fit]) -> pd.DataFrame:
+    """One row a fit. ``delta_aicc`` is given where all were fitted to the same observations."""
+    rows = []
+    for item in fits:
+        errors = item.standard_errors if item.status == "estimated" else {}
+        rows.append(
+            {"model": item.model, "method": item.method, "status": item.status}
+            | {"msy": item.msy, "msy_se": errors.get("msy")}
+            | {"effort_msy": item.effort_msy, "effort_msy_se": errors.get("effort_msy")}
+            | {"explained": item.explained, "aicc": item.aicc}
+        )
+    table = pd.DataFrame(rows)
+    table = table.astype(dict.fromkeys(table.columns[3:], float))
+    same = all(np.array_equal(f._problem.observed, fits[0]._problem.observed) for f in fits)
+    return table.assign(delta_aicc=table["aicc"] - table["aicc"].min() if same else np.nan)

@@ -1,0 +1,71 @@
+"""The one integrator: a year of growth and fishing, for any equation and many trials at once."""
+
+from collections.abc import Callable, Sequence
+from itertools import repeat
+from typing import NamedTuple
+
+import numpy as np
+
+from inout.arrays import Array
+
+# A stock is held at this share of its unfished biomass when it would otherwise vanish.
+COLLAPSED = 1e-9
+
+
+class Equation(NamedTuple):
+    """dB/dt = growth(B, B some years ago) − effort × cpue(B)."""
+
+    growth: Callable[[Array, Array], Array]
+    cpue: Callable[[Array], Array]
+
+
+class Year(NamedTuple):
+    """The biomass at the end of a year, the mean CPUE over it, and the path that it took."""
+
+    biomass: Array
+    cpue: Array
+    path: list[Array]
+
+
+def advance(
+    equation: Equation,
+    biomass: Array,
+    *,
+    effort: Array | None = None,
+    catch: Array | None = None,
+    steps: int,
+    floor: Array,
+    past: Sequence[Array] | None = None,
+) -> Year:
+    """Integrate over one year at a steady ``effort``, or a steady rate of ``catch``.
+
+    Takes ``steps`` classical Runge-Kutta steps. With none, time is discrete:
+    B′ = B + growth(B) − catch, and CPUE is that of the start of the year. ``past`` is the path
+    of the year that a delay looks back to; reusing its stages keeps the method fourth-order.
+    """
+    growth, cpue = equation
+    earlier = repeat(biomass) if past is None else iter(past)
+    path: list[Array] = []
+
+    def rates(stage: Array) -> tuple[Array, Array]:
+        stage = np.maximum(stage, floor)
+        path.append(stage)
+        index = cpue(stage)
+        return growth(stage, next(earlier)) - (effort * index if catch is None else catch), index
+
+    if not steps:
+        change, index = rates(biomass)
+        return Year(np.maximum(biomass + change, floor), index, path)
+
+    # NumPy multiplies two small arrays faster than an array and a float.
+    whole, half, sixth = (np.full_like(biomass, 1 / (steps * part)) for part in (1, 2, 6))
+    total = np.zeros_like(biomass)
+    for _ in range(steps):
+        k1, u1 = rates(biomass)
+        k2, u2 = rates(biomass + half * k1)
+        k3, u3 = rates(biomass + half * k2)
+        k4, u4 = rates(biomass + whole * k3)
+        k23, u23 = k2 + k3, u2 + u3
+        biomass = np.maximum(biomass + sixth * (k1 + k23 + k23 + k4), floor)
+        total = total + u1 + u23 + u23 + u4
+    return Year(biomass, total * sixth, path)

@@ -1,0 +1,144 @@
+"""The one result of every single-stock fit."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from inout.arrays import Array
+from inout.errors import InputError
+from inout.messages import Language, Note, note, warn
+from inout.production.problem import Problem
+
+REFERENCE_POINTS = ("msy", "effort_msy")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Fit:
+    """A fitted production model.
+
+    Attributes
+    ----------
+    status
+        ``estimated``; or ``ridge``, ``degenerate`` or ``not_converged``, when `msy` is None,
+        `reasons` say why and what to fix, and `parameters` only show where the search stopped.
+    parameters, standard_errors
+        The model's parameters and what follows from them, in the data's units. Errors come from
+        the linearised model; a quantity that is fixed has None.
+    free
+        The names of the parameters that were estimated.
+    series
+        By year: the data as used, ``observed``, ``fitted`` and ``residual`` for the quantity that
+        the model is fitted to, and the model's own series, such as ``biomass`` on 1 January.
+    explained
+        1 − residual sum / the same criterion about the mean.
+    aicc
+        Akaike's small-sample criterion. It compares fits to the same observations.
+    """
+
+    model: str
+    method: str
+    settings: Mapping[str, Any]
+    status: str
+    converged: bool
+    reasons: tuple[Note, ...]
+    warnings: tuple[Note, ...]
+    parameters: Mapping[str, float | None]
+    standard_errors: Mapping[str, float | None]
+    free: tuple[str, ...]
+    series: xr.Dataset
+    residual_sum: float
+    explained: float | None
+    aicc: float | None
+    _problem: Problem = field(kw_only=True)
+    _point: Array = field(kw_only=True)
+
+    @property
+    def msy(self) -> float | None:
+        """Maximum sustainable yield, or None if the fit does not support one."""
+        return self.parameters.get("msy") if self.status == "estimated" else None
+
+    @property
+    def effort_msy(self) -> float | None:
+        """The steady effort that gives MSY, or None if the fit does not support one."""
+        return self.parameters["effort_msy"] if self.status == "estimated" else None
+
+    @property
+    def observations(self) -> int:
+        """How many observations were fitted."""
+        return self._problem.observed.size
+
+    @property
+    def effort_range(self) -> tuple[float, float]:
+        """The lowest and highest effort in the fit: outside them the model is extrapolated."""
+        return float(self.series["effort"].min()), float(self.series["effort"].max())
+
+    def equilibrium_cpue(self, effort: ArrayLike, covariate: float | None = None) -> Array:
+        """CPUE after a long time at each effort, shaped like ``effort``; zero past collapse.
+
+        ``covariate`` is an area or an environment, by default the one at which MSY is stated.
+        """
+        efforts = np.asarray(effort, dtype=float)
+        if not (np.isfinite(efforts) & (efforts >= 0)).all():
+            raise InputError("Every effort must be a number, zero or more.")
+        p = self._problem.space.values(self._point[None])
+        with np.errstate(all="ignore"):
+            cpue = self._problem.model.equilibrium_cpue(p, efforts.ravel(), covariate)
+        return cpue.reshape(efforts.shape)
+
+    def equilibrium(
+        self, effort: ArrayLike | None = None, covariate: float | None = None
+    ) -> xr.Dataset:
+        """Equilibrium ``cpue`` and ``yield`` by effort, and whether each is ``extrapolated``.
+
+        The default efforts run from zero to past those observed. Asking for one outside those
+        observed gives a warning.
+        """
+        low, high = self.effort_range
+        reach = 1.25 * max(high, min(self.effort_msy or 0, 2 * high))
+        efforts = np.linspace(0, reach, 201) if effort is None else np.ravel(effort).astype(float)
+        cpue, outside = (
+            self.equilibrium_cpue(efforts, covariate),
+            (efforts < low) | (efforts > high),
+        )
+        if effort is not None and outside.any():
+            warn(note("production.curve_extrapolated", low=low, high=high))
+        variables = {"cpue": cpue, "yield": cpue * efforts, "extrapolated": outside}
+        return xr.Dataset({k: ("effort", v) for k, v in variables.items()}, {"effort": efforts})
+
+    def to_dict(self, lang: str = "en") -> dict[str, Any]:
+        """The result as plain data, ready for JSON. What is not estimated is None."""
+        estimated = self.status == "estimated"
+        table = self.series.to_dataframe().reset_index()
+        return {
+            "model": self.model,
+            "method": self.method,
+            "status": self.status,
+            "converged": self.converged,
+            "msy": self.msy,
+            "effort_msy": self.effort_msy,
+            "reasons": [reason.text(lang) for reason in self.reasons],
+            "warnings": [warning.text(lang) for warning in self.warnings],
+            "parameters": dict(self.parameters) if estimated else None,
+            "standard_errors": dict(self.standard_errors) if estimated else None,
+            "stopped_at": None if estimated else dict(self.parameters),
+            "free": list(self.free),
+            "observations": self.observations,
+            "residual_sum": self.residual_sum,
+            "explained": self.explained,
+            "aicc": self.aicc,
+            "settings": dict(self.settings),
+            "series": table.astype(object).where(table.notna(), None).to_dict("list"),
+        }
+
+    def __repr__(self) -> str:
+        say = Language()
+        lines = [f"{self.model}, {self.method}, {self.observations} observations: {self.status}"]
+        for name, value in self.parameters.items() if self.status == "estimated" else ():
+            error = self.standard_errors[name]
+            spread = "" if error is None else f" ± {say.number(error, '.3g')}"
+            lines.append(f"  {name:<18}{say.number(value, '.6g')}{spread}")
+        return "\n".join([*lines, *(f"! {item}" for item in (*self.reasons, *self.warnings))])
