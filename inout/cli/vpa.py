@@ -1,0 +1,43 @@
+"""``inout vpa``: each zone assessed alone."""
+
+from typing import Annotated
+
+import typer
+
+from inout.cli.common import (
+    Lang,
+    LangOption,
+    Out,
+    ReferenceYears,
+    StockArgument,
+    Years,
+    open_stock,
+    show,
+    tell,
+)
+
+Retro = Annotated[
+    int, typer.Option(min=0, metavar="N", help="Assess again without the last 1 to N years.")
+]
+
+
+def vpa(
+    stock: StockArgument,
+    out: Out,
+    retro: Retro = 0,
+    years: Years = None,
+    reference_years: ReferenceYears = None,
+    lang: LangOption = Lang.en,
+) -> None:
+    """Assess each zone alone, by XSA or from a terminal F, and write a report."""
+    from inout.cohort.single_stock import assess_zones
+    from inout.messages import Language
+    from inout.report.vpa import write_vpa_report
+    from inout.report.vpa.page import zone_finding
+    from inout.report.vpa.view import ZoneView
+
+    result = assess_zones(open_stock(stock, years, reference_years), retro)
+    report = write_vpa_report(result, out, lang.value)
+    for zone in result.zones:
+        show(zone_finding(ZoneView(result, zone, Language(lang.value))))
+    tell(f"Wrote {report}")

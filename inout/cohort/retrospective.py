@@ -1,0 +1,94 @@
+"""Retrospective analysis: assess again without the last years, and measure the revisions."""
+
+import numpy as np
+import xarray as xr
+
+from inout.cohort.summary import summarise
+from inout.cohort.vpa import label_cohorts
+from inout.cohort.zones import rebuild
+from inout.errors import ConvergenceError, InputError
+from inout.messages import collect_notes, note, warn
+from inout.stock import Stock, Zone
+from inout.stock.labelled import labelled, spans
+
+QUANTITIES = ["ssb", "tsb", "fbar", "rec"]
+FEWEST_YEARS = 3
+# Every peel would repeat these, or they follow from peeling itself.
+EXPECTED_NOTES = ("xsa.unused", "xsa.oldest_f_unused")
+
+
+def check_peels(stock: Stock, peels: int) -> None:
+    """Refuse a number of peels that the stock's years cannot give."""
+    most = len(stock.extent.years) - FEWEST_YEARS
+    if not isinstance(peels, int | np.integer) or not 0 <= peels <= most:
+        raise InputError(
+            f"retro: found {peels!r}, but years {spans(stock.extent.years)} allow 0 to {most} "
+            f"peels, since an assessment needs {FEWEST_YEARS} years."
+        )
+
+
+def retrospective(stock: Stock, zone: str, peels: int) -> xr.Dataset:
+    """Assess a zone up to each of the `peels` calendar years before its last, and in full.
+
+    Catches and indices all stop at the peel's last year, wherever each series ends, and every
+    setting is kept. A peel that cannot be assessed is NaN, with a warning.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``retro`` over ``quantity``, ``peel`` (the years taken off) and ``year``; ``revision``,
+        (peel − full)/full in each peel's own last year; and its mean, ``mohn_rho`` (Mohn 1999).
+    """
+    years = stock.extent.years
+    with collect_notes() as known:
+        full = _assess_up_to(stock, zone, years[-1])
+    series = np.full((len(QUANTITIES), peels + 1, len(years)), np.nan)
+    series[:, 0] = full
+    for peel in range(1, peels + 1):
+        where = {"zone": note(f"common.zone_{zone}"), "year": years[-1 - peel]}
+        try:
+            with collect_notes() as notes:
+                series[:, peel, :-peel] = _assess_up_to(stock, zone, years[-1 - peel])
+        except (InputError, ConvergenceError) as error:
+            warn(note("vpa.peel_failed", **where, error=str(error).removeprefix("local: ")))
+            continue
+        new = [item for item in notes if item not in known and item.key not in EXPECTED_NOTES]
+        warn(*(note("vpa.in_peel", **where, note=item) for item in new))
+    coords = {"quantity": QUANTITIES, "peel": np.arange(peels + 1), "year": years}
+    return mohn_rho(xr.DataArray(series, coords, tuple(coords)))
+
+
+def mohn_rho(series: xr.DataArray) -> xr.Dataset:
+    """The revisions of `series` (..., peel, year), peel 0 being the full run, and their mean."""
+    own_last = series.isel(year=-1 - series.peel).drop_vars("year")
+    full = series.sel(peel=0, drop=True).isel(year=-1 - series.peel).drop_vars("year")
+    revision = (own_last / full.where(full > 0) - 1).where(series.peel > 0)
+    return xr.Dataset({"retro": series, "revision": revision, "mohn_rho": revision.mean("peel")})
+
+
+def _assess_up_to(stock: Stock, zone: str, last_year: int) -> np.ndarray:
+    peeled = _alone_up_to(stock, zone, last_year)
+    n, f = rebuild(peeled, "local", peeled.data.catch_n.values[0])
+    summary = summarise(stock, zone, label_cohorts(peeled, n, f))
+    return np.array([summary[name].values for name in QUANTITIES])
+
+
+def _alone_up_to(stock: Stock, zone: str, last_year: int) -> Stock:
+    """A stock of this one zone, so that a gap in the other's data cannot stop its peel."""
+    given, data = stock.zones[zone], stock.data.sel(zone=zone, drop=True)
+    terminal_f = None
+    if given.terminal_f is not None:
+        table = labelled(given.terminal_f, f"{zone}.terminal_f")
+        terminal_f = table if "year" in table.dims else data.terminal_f
+    alone = Zone(
+        catch_numbers=data.catch_n.assign_attrs(source=f"{zone}.catch_numbers"),
+        catch_weights=1.0,
+        natural_mortality=data.m,
+        terminal_f=terminal_f,
+        oldest_f=None if given.oldest_f is None else data.oldest_f,
+        plus_group=stock.extent.plus_group,
+        tuning=given.tuning,
+        xsa=given.xsa,
+        separable=given.separable,
+    )
+    return Stock(local=alone, years=(stock.extent.years[0], last_year), cohort=stock.cohort)

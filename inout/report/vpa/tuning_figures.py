@@ -1,0 +1,105 @@
+"""Figures of an XSA: catchabilities, residuals, and what each fleet says of the survivors."""
+
+from textwrap import shorten
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
+
+from inout.report.page import Chart
+from inout.report.style import GREY, PALETTE, PlainNumbers, bubbles, new_figure
+from inout.report.vpa.view import ZoneView
+
+MARKERS = "os^Dv<>PX"
+SHRINKAGE_STYLES = ({"color": GREY, "marker": "x"}, {"color": "#c3cad1", "marker": "*"})
+LONGEST_NAME = 40
+
+
+def _source_style(source: int, n_fleets: int) -> dict[str, Any]:
+    if source >= n_fleets:
+        return SHRINKAGE_STYLES[source - n_fleets]
+    return {"color": PALETTE[source % len(PALETTE)], "marker": MARKERS[source % len(MARKERS)]}
+
+
+def _short(name: object) -> str:
+    text = shorten(str(name), 1000)
+    return text if len(text) <= LONGEST_NAME else f"{text[: LONGEST_NAME - 1]}…"
+
+
+def _finish(figure: Figure, panels: list[Axes], xlabel: str, legend: dict[Any, object]) -> None:
+    for panel in panels:
+        panel.set_xlabel(xlabel)
+        panel.xaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1))
+    names = [_short(name) for name in legend.values()]
+    figure.legend(list(legend), names, loc="outside lower center", ncols=3)
+
+
+def catchabilities(view: ZoneView) -> Chart:
+    """Log catchability and its scatter, by fleet and age."""
+    fit, say = view.zone.cohorts, view.say
+    figure, (left, right) = new_figure(say, 1, 2, height=3.4, sharex=True)
+    legend = {}
+    for number, name in enumerate(fit.fleet.values):
+        fleet, style = fit.isel(fleet=number), _source_style(number, fit.sizes["fleet"])
+        if fleet.log_se.notnull().any():
+            left.plot(fit.age, fleet.log_q, **style)
+            legend[right.plot(fit.age, fleet.log_se, **style)[0]] = name
+    left.set_title(say("vpa.log_q"))
+    right.set(title=say("vpa.log_se"), ylim=(0, None))
+    _finish(figure, [left, right], say("common.age"), legend)
+    return Chart(f"{view.key}-catchability", figure, say("vpa.catchability_caption"))
+
+
+def residuals(view: ZoneView) -> Chart:
+    """Residual bubbles, a panel a fleet, all on one scale."""
+    fit = view.zone.cohorts
+    residual = fit.residual.dropna("fleet", how="all").sel(age=slice(view.oldest_true_age))
+    largest, n_fleets = float(abs(residual).max()), residual.sizes["fleet"]
+    columns = min(n_fleets, 2)
+    figure, panels = new_figure(view.say, -(-n_fleets // columns), columns, height=2.7)
+    for panel, fleet in zip(panels, residual, strict=False):
+        years = fleet.dropna("year", how="all").year.values
+        span = np.arange(years[0], years[-1] + 1)
+        values = fleet.sel(year=span).values
+        bubbles(panel, view.say, span, fleet.age.values, values, max(largest, 0.1))
+        weighted = fit.year.values[(fit.weight.sel(fleet=fleet.fleet) > 0).any("age").values]
+        if weighted[0] > years[0]:
+            panel.axvspan(years[0] - 1, weighted[0] - 0.5, color="#eef0f2", zorder=0)
+        panel.set(title=_short(fleet.fleet.item()), xlim=(years[0] - 1, years[-1] + 1))
+    for spare in panels[n_fleets:]:
+        spare.remove()
+    caption = view.say("vpa.residuals_caption", largest=largest)
+    return Chart(f"{view.key}-residuals", figure, caption)
+
+
+def survivors(view: ZoneView) -> Chart:
+    """Each source's estimate of the last year's survivors, and its share of the weight."""
+    table, say = view.last_survivors(), view.say
+    figure, (left, right) = new_figure(say, 1, 2, height=3.6)
+    left.axhline(1, color=GREY, lw=1)
+    legend, below = {}, np.zeros(table.sizes["age"])
+    for number in table.source.values:
+        source = table.sel(source=number)
+        style = _source_style(number, view.zone.cohorts.sizes["fleet"])
+        marks = left.plot(table.age, source.estimate / table.final, ls="", ms=6, **style)
+        legend[marks[0]] = source["name"].item()
+        percent = 100 * source.share.values
+        right.bar(table.age, percent, bottom=below, color=style["color"], ec="white", lw=0.5)
+        below = below + percent
+    _ratio_axis(left, view)
+    left.set_title(say("vpa.survivor_ratio"))
+    right.set(title=say("vpa.weight_share"), ylim=(0, 100))
+    _finish(figure, [left, right], say("vpa.age_in", year=view.last_year), legend)
+    return Chart(f"{view.key}-survivors", figure, say("vpa.survivors_caption", year=view.last_year))
+
+
+def _ratio_axis(panel: Axes, view: ZoneView) -> None:
+    """A log scale, so that half and twice the final estimate stand equally far from it."""
+    panel.set_yscale("log")
+    low, high = panel.get_ylim()
+    panel.set_ylim(min(low, 0.45), max(high, 2.2))
+    panel.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 300 else (1,)))
+    panel.yaxis.set_minor_locator(NullLocator())
+    panel.yaxis.set_major_formatter(PlainNumbers(view.say))
