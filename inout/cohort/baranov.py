@@ -34,14 +34,16 @@ def exact_f(catch: Array, survivors: Array, m: Array) -> Array:
     """
     m = m + TINY
     target = catch / survivors
-    f = np.log1p(target * np.exp(-0.5 * m))
+    # Pope's F, corrected by the next term of the series that it stops short of.
+    mid_year = target * np.exp(-0.5 * m)
+    f = np.log1p(mid_year / (1 + m / 12 * (m / 2 + np.log1p(mid_year))))
     for steps in range(MAX_STEPS):
         z = f + m
         growth = np.expm1(z)
         per_z = growth / z
         step = (f * per_z - target) * z / (m * per_z + f * (growth + 1))
         f = f - step
-        # The error left is about the square of the last step. Pope's start needs two or more.
+        # The error left is about the square of the last step. The first is rarely so small.
         if steps and not np.abs(step).max(initial=0) > 1e-7:
             return f
     raise ConvergenceError("The catch equation has no solution. Check the catches and M.")

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from inout.cohort.zones import fbar_ages
 from inout.messages import Language, Note, collect_notes, note, warn
 from inout.mixing.decision import Decision, decide
 from inout.mixing.equilibrium import BETAS, MULTIPLIERS, equilibrium_yield, label_equilibrium
@@ -28,9 +27,9 @@ class Assessment:
     Attributes
     ----------
     curves
-        The dataset of `equilibrium_yield` for β = 0, 0.01 … 1, with each stock's ``fbar``.
+        The dataset of `equilibrium_yield` for β = 0, 0.01 … 1.
     beta
-        The estimates: ``beta.joint.beta``, ``beta.curve_matching["fox"].beta``, ``beta.morphometric``.
+        The estimates and their fits: ``beta.joint.beta``, ``beta.curve_matching["fox"].beta``.
     at_estimate
         The same dataset as `curves` at the leading estimate of β, or else at a β given from
         outside knowledge; None with neither.
@@ -149,7 +148,6 @@ def assess(stock: Stock, *, jobs: int = 1, **options: Any) -> Assessment:
     ['fox', 'schaefer', 'pella_tomlinson']
     """
     settings = Options.of(options)
-    first, last = fbar_ages(stock)
     with collect_notes() as notes:
         cohorts = split_cohorts(stock, BETAS)
         reference = reference_state(stock, cohorts)
@@ -158,8 +156,6 @@ def assess(stock: Stock, *, jobs: int = 1, **options: Any) -> Assessment:
         chosen = _chosen_beta(stock, beta)
         at_estimate = None if chosen is None else equilibrium_yield(stock, chosen).isel(beta=0)
     warn(*notes)
-    fbar = curves.harvest.sel(age=slice(first, last)).mean("age")
-    curves["fbar"] = fbar.assign_attrs(units="1/year", ages=f"{first}–{last}")
     decision = decide(curves, reference, _plausible(stock, beta))
     return Assessment(stock, settings, curves, beta, at_estimate, decision, tuple(notes))
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from inout.arrays import Array
 from inout.cohort.per_recruit import lifetime_sums
+from inout.cohort.zones import fbar_ages
 from inout.errors import InputError
 from inout.mixing.reference import Component, Reference, reference_state
 from inout.mixing.split import Cohorts, split_cohorts
@@ -46,7 +47,7 @@ def equilibrium_yield(
         ``ssb_local`` and ``ssb_global`` (t, NaN without maturity). Over ``beta``:
         ``multiplier_max`` and ``yield_max``, NaN where yield is still highest at
         ``attrs["search_limit"]``; the turning points ``turn_multiplier`` and ``turn_yield``; and
-        each stock's ``recruitment``, ``stock_n``, ``harvest`` and ``harvest_zone_a``.
+        each stock's ``recruitment``, ``stock_n``, ``harvest``, ``harvest_zone_a`` and ``fbar``.
 
     Examples
     --------
@@ -72,6 +73,7 @@ def label_equilibrium(
         "turn_multiplier": (("beta", "turn"), turns.multiplier, {"units": "1"}),
         "turn_yield": (("beta", "turn"), turns.value, {"units": "t"}),
         **_histories(cohorts, reference),
+        "fbar": _mean_f(stock, cohorts),
     }
     coords = {
         "beta": cohorts.beta,
@@ -144,3 +146,12 @@ def _histories(cohorts: Cohorts, reference: Reference) -> Variables:
         name: (("beta", "stock", "year", "age"), np.stack(pair, axis=1), {"units": units})
         for name, (*pair, units) in at_age.items()
     }
+
+
+def _mean_f(stock: Stock, cohorts: Cohorts) -> tuple[Any, ...]:
+    first, last = fbar_ages(stock)
+    ages = np.array(stock.extent.ages)
+    weights = ((ages >= first) & (ages <= last)) / (last - first + 1)
+    means = np.broadcast_arrays(cohorts.local_f @ weights, cohorts.global_f @ weights)
+    attrs = {"units": "1/year", "ages": f"{first}–{last}"}
+    return ("beta", "stock", "year"), np.stack(means, axis=1), attrs

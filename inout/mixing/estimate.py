@@ -37,7 +37,10 @@ class BetaEstimates:
 
     def by_method(self) -> dict[str, Estimate]:
         """The estimates under ``joint``, ``morphometric`` and each production model's name."""
-        found = {"joint": self.joint and self.joint.beta, "morphometric": self.morphometric}
+        found = {
+            "joint": self.joint.beta if self.joint else None,
+            "morphometric": self.morphometric,
+        }
         found |= {model: match.beta for model, match in self.curve_matching.items()}
         return {method: beta for method, beta in found.items() if beta is not None}
 

@@ -52,11 +52,12 @@ class CurveMatch:
 def compared_multipliers(series: EffortSeries, effort_range: tuple[float, float] | None) -> Array:
     """Evenly spaced multipliers across the observed effort, or across the user's range."""
     observed = series.multiplier[series.used]
-    return np.linspace(*(effort_range or (observed.min(), observed.max())), POINTS)
+    low, high = effort_range or (observed.min(), observed.max())
+    return np.linspace(low, high, POINTS)
 
 
 def slopes(inout_cpue: Array, production_cpue: Array) -> Array:
-    """Regress ``(..., beta, point)`` on ``(..., point)``, with an intercept. NaN if that is flat."""
+    """Regress ``(..., beta, point)`` on ``(..., point)`` with an intercept; NaN if that is flat."""
     x = (production_cpue - production_cpue.mean(axis=-1, keepdims=True))[..., None, :]
     with np.errstate(invalid="ignore", divide="ignore"):
         return np.vecdot(inout_cpue, x) / np.vecdot(x, x)

@@ -81,7 +81,7 @@ def _final_years(stock: Stock) -> Iterator[Variation]:
             changes: dict[str, Any] = {key: _ending_in(stock, key, last) for key in stock.zones}
             changes["years"] = (years[0], last)
             changes["reference_years"] = (reference[0] - shift, reference[-1] - shift)
-            yield Variation("final_years", note("sensitivity.ends", year=last), stock=changes)
+            yield Variation("final_years", note("sensitivity.text", text=last), stock=changes)
 
 
 def _ending_in(stock: Stock, key: str, year: int) -> Zone:

@@ -1,0 +1,1 @@
+"""The In/Out reports: assessment, sensitivity and comparison."""

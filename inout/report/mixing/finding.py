@@ -1,0 +1,102 @@
+"""What opens every In/Out report: the finding, the verdicts, and what holds at every β."""
+
+from inout.messages import MISSING, Language
+from inout.mixing.assessment import Assessment
+from inout.mixing.verdict import Estimate
+from inout.report.page import Block, Bullets, Paragraph, Section, Table
+from inout.report.provenance import closing_sections, zone_title
+from inout.stock import Stock
+from inout.stock.labelled import spans
+
+
+def sentence_case(text: str) -> str:
+    """Capitalise the first letter, and leave names as they are."""
+    return text[:1].upper() + text[1:]
+
+
+def subtitle(stock: Stock, kind: str, say: Language) -> str:
+    """The kind of report, the years and the zones."""
+    named = [zone_title(stock, key, say) for key, zone in stock.zones.items() if zone.name]
+    return " · ".join([say(kind), spans(stock.extent.years), *named])
+
+
+def interval(beta: Estimate, say: Language) -> str:
+    """``0.45–0.63``, or a dash."""
+    if beta.lower is None:
+        return MISSING
+    return say("report.interval", lower=beta.lower, upper=beta.upper)
+
+
+def verdict_table(result: Assessment, say: Language) -> Table:
+    """Every estimate of β, with its interval, verdict and reasons."""
+    estimates, leading = result.beta.by_method(), result.beta.leading()
+    rows = [
+        [
+            sentence_case(say(f"beta.{method}")),
+            say.number(beta.estimate, ".2f"),
+            interval(beta, say),
+            say(f"beta.{beta.status}"),
+            " ".join(reason.text(say.code) for reason in beta.reasons),
+        ]
+        for method, beta in estimates.items()
+    ]
+    if known := result.stock.known_beta:
+        given = Estimate(known.value, *(known.range or (None, None)))
+        figures = [say.number(known.value, ".2f"), interval(given, say), say("beta.given")]
+        rows.append([sentence_case(say("beta.known")), *figures, known.source])
+    level = say("report.level_interval", level=100 * result.options.level)
+    header = [say("report.method"), "β", level, say("report.verdict"), say("report.reasons")]
+    highlighted = [list(estimates).index(leading[0])] if leading else []
+    return Table(say("report.verdict_caption"), header, rows, (0, 3, 4), highlighted)
+
+
+def cautions(result: Assessment, say: Language) -> list[Block]:
+    """What a reader must know before any figure."""
+    stock, blocks = result.stock, list[Block]()
+    if stock.same_age_composition:
+        blocks.append(Paragraph(say("report.split_by_weight"), "warning"))
+    notes = [*stock.notes, *result.notes]
+    blocks += [Paragraph(n.text(say.code), "warning") for n in notes if n.key == "stock.basis"]
+    if notes:
+        blocks.append(Paragraph(say("report.see_notes", count=len(notes)), "small"))
+    return blocks
+
+
+def conclusions(result: Assessment, say: Language) -> list[Block]:
+    """The effects of more effort at every β, and over its plausible range."""
+    ranges = {"report.at_every_beta": (0.0, 1.0)}
+    if result.plausible not in (None, (0, 1)):
+        key = "report.over_known_range" if result.stock.known_beta else "report.over_interval"
+        ranges[key] = result.plausible or (0.0, 1.0)
+    blocks: list[Block] = []
+    for key, (low, high) in ranges.items():
+        found = [item.text(say.code) for item in result.decision.conclusions((low, high))]
+        blocks += [Paragraph(say(key, low=low, high=high), "heading"), Bullets(found)]
+    return blocks
+
+
+def closing(result: Assessment, say: Language) -> list[Section]:
+    """Notes, assumptions, settings and sources."""
+    options, stock = result.options, result.stock
+    low, high = options.effort_range or (None, None)
+    compared = (
+        say("report.observed_range") if low is None else say("common.between", low=low, high=high)
+    )
+    bootstrap = say("report.bootstrap_settings", **options.model_dump())
+    settings = [
+        (say("report.reference_fleet"), stock.reference_fleet or say("common.none")),
+        (say("report.window"), str(options.window)),
+        (say("report.effort_range"), compared),
+        (say("report.bootstrap"), bootstrap if options.replicates else say("common.none")),
+        (say("report.level"), say("report.percent", value=100 * options.level)),
+    ]
+    assumed = ["independent", "constant_share", "terminal_f", "equilibrium", "outer_effort"]
+    assumed += ["discards"] * bool(stock.data.discards_n.any())
+    return closing_sections(
+        stock,
+        say,
+        notes=result.notes,
+        assumptions=[say(f"report.assume_{name}") for name in assumed],
+        settings=settings,
+        references=[say("report.reference")],
+    )
