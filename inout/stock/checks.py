@@ -38,6 +38,7 @@ def impossible_values(grid: Grid, key: str) -> list[str]:
 
 def missing_values(grid: Grid, missing: np.ndarray, advice: str) -> list[str]:
     """Name missing cells; a whole missing year is one problem."""
+    missing = missing & ~grid.reported
     gaps = missing.all(axis=1) & (len(grid.ages) > 1)
     years = spans(np.array(grid.years)[gaps])
     problems = [f"{grid.source}: year {years} is missing. {advice}"] if gaps.any() else []

@@ -1,5 +1,6 @@
 """Cut one zone's tables to the assessed years and ages, and fold the plus group."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ import xarray as xr
 
 from inout.arrays import Array
 from inout.errors import InputError
-from inout.stock.labelled import spans
+from inout.stock.labelled import PLACE, REPORTED, spans
 
 
 @dataclass(frozen=True)
@@ -28,14 +29,34 @@ class Grid:
     source: str
     years: list[int]
     ages: list[int]
+    places: np.ndarray | None = None
+
+    @property
+    def reported(self) -> np.ndarray:
+        """The cells that a reader could not read, and has already reported."""
+        return np.zeros(self.values.shape, bool) if self.places is None else self.places == REPORTED
+
+    def folded(self, values: Array) -> "Grid":
+        """The same table with `values` in which the oldest ages are folded into a plus group."""
+        n_ages = values.shape[1]
+        places = None if self.places is None else self.places[:, :n_ages]
+        return Grid(values, self.source, self.years, self.ages[:n_ages], places)
 
     def where(self, mask: np.ndarray) -> list[str]:
         """Name the marked cells, one entry an age."""
+        places = np.full(mask.shape, "") if self.places is None else self.places
         return [
             f"{self.source}, age {age}, year {spans(np.array(self.years)[mask[:, column]])}"
+            + in_file(places[mask[:, column], column])
             for column, age in enumerate(self.ages)
             if mask[:, column].any()
         ]
+
+
+def in_file(places: Iterable[object]) -> str:
+    """The first few lines or cells that some values came from, in brackets, if any is known."""
+    known = list(dict.fromkeys(place for place in places if isinstance(place, str) and place))
+    return f" ({'; '.join(known[:3] + ['…'] * (len(known) > 3))})" if known else ""
 
 
 def on_grid(table: xr.DataArray, extent: Extent, ages: list[int], own_ages: list[int]) -> Grid:
@@ -57,9 +78,13 @@ def on_grid(table: xr.DataArray, extent: Extent, ages: list[int], own_ages: list
         table = table.assign_coords(age=fitting[0])
     wanted = {"year": extent.years, "age": ages}
     table = table.reindex({dim: wanted[str(dim)] for dim in table.dims})
-    values = table.values.reshape([table.sizes.get(dim, 1) for dim in wanted])
-    shape = (len(extent.years), len(ages))
-    return Grid(np.broadcast_to(values, shape).copy(), source, extent.years, ages)
+
+    def spread(held: xr.DataArray) -> np.ndarray:
+        values = held.values.reshape([held.sizes.get(dim, 1) for dim in wanted])
+        return np.broadcast_to(values, (len(extent.years), len(ages))).copy()
+
+    places = spread(table[PLACE]) if PLACE in table.coords else None
+    return Grid(spread(table), source, extent.years, ages, places)
 
 
 def fold_numbers(numbers: Array, n_ages: int) -> Array:

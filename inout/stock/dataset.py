@@ -10,7 +10,7 @@ from inout.errors import InputError, suggest
 from inout.messages import note, warn
 from inout.stock.cut import Extent
 from inout.stock.extent import MAX_AGES, choose_extent
-from inout.stock.labelled import labelled, spans
+from inout.stock.labelled import Unread, labelled, spans
 from inout.stock.prepare import BY_AGE, BY_YEAR, TABLES, Preparation, yearly
 from inout.stock.zone import Zone
 
@@ -46,26 +46,33 @@ def assemble(stock: "Stock") -> tuple[xr.Dataset, Extent]:
     """The stock's dataset and extent, or one error that lists every problem."""
     problems: list[str] = []
     tables = {key: _tables(key, zone, stock, problems) for key, zone in stock.zones.items()}
-    if any("catch_numbers" not in held for held in tables.values()):
-        raise InputError(*problems)
     problems += _absent_inputs(stock)
+    series = _series(stock, problems)
+    # A zone whose catch could not be read is left out, so that the other is still checked.
+    tables = {key: held for key, held in tables.items() if "catch_numbers" in held}
+    if not tables:
+        raise InputError(*dict.fromkeys(problems))
     extent = choose_extent(
         {key: held["catch_numbers"] for key, held in tables.items()},
-        {key: zone.plus_group for key, zone in stock.zones.items()},
+        {key: stock.zones[key].plus_group for key in tables},
         stock.years,
         stock.ages,
         stock.reference_years,
         problems,
     )
-    problems += _too_few_ages(stock, extent)
+    problems += _unfit_settings(stock, extent)
     arrays = {
         key: Preparation(held, extent, stock.cohort, problems).arrays(bool(stock.zones[key].tuning))
         for key, held in tables.items()
     }
-    cpue = _cpue(stock, extent, problems)
-    if problems:
+    cpue = {name: _cpue(table, extent, problems) for name, table in series.items()}
+    if problems or len(tables) < len(stock.zones):
         raise InputError(*dict.fromkeys(problems))
     _share_biology(arrays, tables)
+    return _dataset(arrays, cpue, extent).assign_attrs(name=stock.name), extent
+
+
+def _dataset(arrays: Mapping[str, Any], cpue: Mapping[str, Any], extent: Extent) -> xr.Dataset:
     variables: dict[str, Any] = {
         name: (dims, np.stack([held[name] for held in arrays.values()]), {"units": units})
         for name, (dims, units) in VARIABLES.items()
@@ -73,7 +80,7 @@ def assemble(stock: "Stock") -> tuple[xr.Dataset, Extent]:
     series = np.reshape(list(cpue.values()), (len(cpue), len(extent.years)))
     variables["cpue"] = (("fleet", "year"), series, {"units": "relative"})
     coords = {"zone": list(arrays), "year": extent.years, "age": extent.ages, "fleet": list(cpue)}
-    return xr.Dataset(variables, coords, {"name": stock.name}), extent
+    return xr.Dataset(variables, coords)
 
 
 def _tables(key: str, zone: Zone, stock: "Stock", problems: list[str]) -> Tables:
@@ -82,6 +89,9 @@ def _tables(key: str, zone: Zone, stock: "Stock", problems: list[str]) -> Tables
         given["natural_mortality"] = (stock.natural_mortality, "natural_mortality")
     tables = {}
     for name, (value, what) in given.items():
+        if isinstance(value, Unread):
+            problems += value.problems
+            value = value.rest
         try:
             if value is not None:
                 tables[name] = labelled(value, what, "year" if name in BY_YEAR else "age")
@@ -109,6 +119,8 @@ def _absent_inputs(stock: "Stock") -> list[str]:
     if stock.local.natural_mortality is None and stock.natural_mortality is None:
         problems.append("natural_mortality: none is given. Give a number, a list or a table.")
     for key, zone in stock.zones.items():
+        for setting in (zone.tuning, zone.xsa, zone.separable):
+            problems += setting.problems if isinstance(setting, InputError) else ()
         ways = [zone.terminal_f is not None, bool(zone.tuning), zone.separable is not None]
         if sum(ways) != 1:
             problems.append(
@@ -119,7 +131,7 @@ def _absent_inputs(stock: "Stock") -> list[str]:
     return problems
 
 
-def _too_few_ages(stock: "Stock", extent: Extent) -> list[str]:
+def _unfit_settings(stock: "Stock", extent: Extent) -> list[str]:
     younger = len(extent.ages) - extent.plus_group - 1
     averaged = any(zone.oldest_f is None and not zone.tuning for zone in stock.zones.values())
     problems = []
@@ -130,26 +142,33 @@ def _too_few_ages(stock: "Stock", extent: Extent) -> list[str]:
         )
     if stock.cohort.link_plus_group and not extent.plus_group:
         problems.append("cohort.link_plus_group: the stock has no plus group. Take it out.")
+    if (fbar := stock.fbar_ages) and not extent.ages[0] <= fbar[0] <= fbar[1] <= extent.ages[-1]:
+        problems.append(
+            f"fbar_ages: found {fbar[0]}–{fbar[1]}, but the assessed ages are "
+            f"{spans(extent.ages)}. Choose a first and a last among them."
+        )
     return problems
 
 
-def _cpue(stock: "Stock", extent: Extent, problems: list[str]) -> dict[str, np.ndarray]:
+def _series(stock: "Stock", problems: list[str]) -> Tables:
     given: Mapping[str, Any] = stock.fleets
     if stock.fleet is not None and stock.fleet not in given:
         problems.append(f"fleet: there is no fleet {stock.fleet!r}. {suggest(stock.fleet, given)}")
     series = {}
     for name, value in given.items():
         try:
-            table = labelled(value, f"cpue of {name}", along="year")
+            series[name] = labelled(value, f"cpue of {name}", along="year")
         except InputError as error:
             problems += error.problems
-            continue
-        values = yearly(table, extent, problems)
-        if (zero := values == 0).any():
-            years = spans(np.array(extent.years)[zero])
-            warn(note("stock.zero_cpue", source=table.attrs["source"], years=years))
-        series[name] = np.where(zero, np.nan, values)
     return series
+
+
+def _cpue(table: xr.DataArray, extent: Extent, problems: list[str]) -> np.ndarray:
+    values = yearly(table, extent, problems)
+    if (zero := values == 0).any():
+        years = spans(np.array(extent.years)[zero])
+        warn(note("stock.zero_cpue", source=table.attrs["source"], years=years))
+    return np.where(zero, np.nan, values)
 
 
 def _share_biology(arrays: dict[str, dict[str, Any]], tables: Mapping[str, Tables]) -> None:

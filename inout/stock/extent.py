@@ -55,6 +55,13 @@ def choose_extent(
     return Extent(chosen_years, chosen_ages, reference, plus_group)
 
 
+def reference_years_after(reference: Span | None, old_last: int, years: Span) -> Span | None:
+    """The reference years once the years change: none if they fall outside or stood at the end."""
+    if reference is None or reference[1] == old_last != years[1]:
+        return None
+    return reference if years[0] <= reference[0] and reference[1] <= years[1] else None
+
+
 def _ends(catch: xr.DataArray, dim: str) -> Span:
     if not catch.sizes[dim]:
         raise InputError(f"{catch.attrs['source']}: every catch is missing. Check the table.")

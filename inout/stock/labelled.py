@@ -11,14 +11,26 @@ from inout.errors import InputError
 
 TableLike: TypeAlias = xr.DataArray | pd.DataFrame | pd.Series | Sequence[float] | float
 DIMS = ("year", "age")
+PLACE = "place"  # a coordinate that holds the line or cell from which each value was read
+REPORTED = "reported"  # the place of a cell that could not be read, and has its error already
+
+
+class Unread(InputError):
+    """Some cells of a table could not be read. `rest` holds the others, to be checked too."""
+
+    def __init__(self, *problems: str, rest: Any = None) -> None:
+        super().__init__(*problems)
+        self.rest = rest
 
 
 def labelled(value: Any, what: str, along: str = "age") -> xr.DataArray:
     """A copy of `value` over whole-number years and ages in order, with its source in `attrs`.
 
     A pandas series with an unnamed index runs `along` that dimension. A plain list has the
-    dimension and no labels.
+    dimension and no labels. A reader's error may stand in for its table, and is raised.
     """
+    if isinstance(value, InputError):
+        raise value
     source = str(getattr(value, "attrs", {}).get("source", what))
     try:
         table = _as_data_array(value, along).astype(float)
@@ -29,7 +41,8 @@ def labelled(value: Any, what: str, along: str = "age") -> xr.DataArray:
     if others := [dim for dim in table.dims if dim not in DIMS]:
         raise InputError(f"{source}: found the dimension {others[0]!r}; only year and age fit.")
     labels = {dim: _whole_labels(table[dim].values, dim, source) for dim in table.indexes}
-    table = table.reset_coords(drop=True).assign_coords(labels)
+    extras = [name for name in table.coords if name not in (*table.indexes, PLACE)]
+    table = table.drop_vars(extras).assign_coords(labels)
     table = table.isel({dim: np.argsort(values) for dim, values in labels.items()})
     return table.transpose(*DIMS, missing_dims="ignore").assign_attrs(source=source)
 

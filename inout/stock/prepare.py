@@ -10,8 +10,16 @@ from inout.arrays import Array
 from inout.errors import InputError
 from inout.messages import note, warn
 from inout.stock import checks
-from inout.stock.cut import Extent, Grid, fold_numbers, fold_weights, interpolate_years, on_grid
-from inout.stock.labelled import spans
+from inout.stock.cut import (
+    Extent,
+    Grid,
+    fold_numbers,
+    fold_weights,
+    in_file,
+    interpolate_years,
+    on_grid,
+)
+from inout.stock.labelled import PLACE, spans
 from inout.stock.settings import CohortSettings
 
 BY_YEAR = ("landings", "oldest_f")
@@ -85,7 +93,10 @@ class Preparation:
         grid = self._grid(key, ages) or Grid(np.zeros((len(years), len(ages))), key, years, ages)
         missing = np.isnan(grid.values)
         if self.settings.missing_catch == "stop":
-            advice = 'Give the value (0 if none was caught), or set missing_catch = "interpolate" under [cohort].'
+            advice = (
+                "Give the value (0 if none was caught), "
+                'or set missing_catch = "interpolate" under [cohort].'
+            )
             self.problems += checks.missing_values(grid, missing, advice)
         elif missing.any():
             warn(note("stock.missing_filled", cells=checks.cell_notes(grid, missing)))
@@ -97,7 +108,7 @@ class Preparation:
             for grid in (landed, discarded)
         )
         as_given = fold_numbers(landed.values + discarded.values, self.n_ages)
-        total = Grid(landings_n + discards_n, landed.source, self.extent.years, self.extent.ages)
+        total = landed.folded(landings_n + discards_n)
         # XSA starts cohorts from their survivors, so a zero catch empties none.
         empty = (total.values == 0) & checks.starts_a_cohort(self.extent) & (not tuned)
         if empty.any() and self.settings.zero_catch == "stop":
@@ -115,8 +126,7 @@ class Preparation:
         catch_n = landings_n + discards_n
         self.problems += [
             f"{landed.source}, age {age}: there is no catch in any year. Choose other ages."
-            for age, caught in zip(self.extent.ages, (catch_n > 0).any(axis=0), strict=True)
-            if not caught
+            for age in np.array(self.extent.ages)[~(catch_n > 0).any(axis=0)]
         ]
         return {
             "catch_n": catch_n,
@@ -131,7 +141,7 @@ class Preparation:
             return self._blank()
         grid.values[grid.values == 0] = np.nan  # a weight of 0 means "not sampled"
         folded = fold_weights(grid.values, numbers, self.n_ages)
-        grid = replace(grid, values=folded, ages=self.extent.ages)
+        grid = grid.folded(folded)
         checks.plausible_weights(grid)
         fish = fold_numbers(np.nan_to_num(numbers), self.n_ages) > 0
         needed = np.isnan(folded) & (fish | (key == "stock_weights"))
@@ -188,10 +198,13 @@ def yearly(series: xr.DataArray, extent: Extent, problems: list[str]) -> Array:
     if series.dims != ("year",) or "year" not in series.indexes:
         problems.append(f"{source}: expected one value a year. Give columns year and value.")
         return np.full(len(extent.years), np.nan)
-    values = series.reindex(year=extent.years).values
+    series = series.reindex(year=extent.years)
+    values = series.values
     impossible = (values < 0) | np.isinf(values)
+    places = series[PLACE].values if PLACE in series.coords else [""] * len(values)
     problems += [
-        f"{source}, year {year}: found {value:g}. Give a positive number, or leave it empty."
-        for year, value in zip(np.array(extent.years)[impossible], values[impossible], strict=True)
+        f"{source}, year {extent.years[row]}{in_file([places[row]])}: found {values[row]:g}. "
+        "Give a positive number, or leave it empty."
+        for row in np.flatnonzero(impossible)
     ]
     return np.where(impossible, np.nan, values)

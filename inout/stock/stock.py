@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import xarray as xr
 from inout.messages import Note, collect_notes, warn
 from inout.stock.cut import Extent
 from inout.stock.dataset import assemble
-from inout.stock.extent import Span
+from inout.stock.extent import Span, reference_years_after
 from inout.stock.labelled import TableLike, spans
 from inout.stock.settings import CohortSettings, KnownBeta
 from inout.stock.zone import Zone
@@ -19,11 +20,12 @@ from inout.stock.zone import Zone
 
 @dataclass(frozen=True)
 class Source:
-    """A file that a stock was read from; `url` is empty for the user's own."""
+    """A file that a stock was read from. `url` is empty for the user's own; `path` is on disk."""
 
     name: str
     sha256: str
     url: str = ""
+    path: Path | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -93,12 +95,10 @@ class Stock:
         When only the years change and the reference years fall outside them, or stood at the
         old end, they become the last three.
         """
-        if changes.get("years") and "reference_years" not in changes and self.reference_years:
-            first, last = changes["years"]
-            inside = first <= self.reference_years[0] and self.reference_years[1] <= last
-            follows_end = self.reference_years[1] == self.extent.years[-1] != last
-            if follows_end or not inside:
-                changes["reference_years"] = None
+        if changes.get("years") and "reference_years" not in changes:
+            changes["reference_years"] = reference_years_after(
+                self.reference_years, self.extent.years[-1], changes["years"]
+            )
         return replace(self, **changes)
 
     @property
@@ -120,7 +120,7 @@ class Stock:
 
     @property
     def same_age_composition(self) -> bool:
-        """Whether the zones' landings at age are proportional each year, as after a weight split."""
+        """Whether the zones' landings at age are in proportion, as after a split by weight."""
         if self.outer is None:
             return False
         local, outer = self.data.landings_n.where(self.data.observed.all("zone"), 0).values
