@@ -1,0 +1,81 @@
+"""The marginal likelihood across β: its search from several starts, its peak and its interval."""
+
+from contextlib import suppress
+from itertools import pairwise
+
+import numpy as np
+from scipy.interpolate import Akima1DInterpolator
+
+from inout.arrays import Array
+from inout.mixing.joint.solve import Solution, Solver
+
+GRID = np.linspace(0, 1, 11)
+STARTS = (5, 1, 9)
+BETTER = 0.5
+NEAR = 6.0
+REFINEMENTS = 3
+RESOLUTION = 1001
+
+
+class Profile:
+    """The best fit found at each β."""
+
+    def __init__(self, solver: Solver) -> None:
+        self.solver = solver
+        self.fits: dict[float, Solution] = {}
+        for start in STARTS:
+            self._sweep(start)
+        for _ in range(REFINEMENTS):
+            self._refine()
+
+    @property
+    def best(self) -> Solution:
+        return min(self.fits.values(), key=lambda fit: fit.deviance)
+
+    @property
+    def complete(self) -> bool:
+        """Whether there is a fit at every β of the grid."""
+        return all(beta in self.fits for beta in GRID)
+
+    def curve(self) -> tuple[Array, Array]:
+        """β on a fine grid, and the deviance above its minimum, interpolated between the fits."""
+        fitted = sorted(self.fits)
+        smooth = Akima1DInterpolator(fitted, [self.fits[beta].deviance for beta in fitted])
+        betas = np.linspace(0, 1, RESOLUTION).round(6)
+        return betas, smooth(betas) - smooth(betas).min()
+
+    def at(self, beta: float) -> Solution:
+        """The fit at any β, started from the nearest one."""
+        nearest = self.fits[min(self.fits, key=lambda fitted: abs(fitted - beta))]
+        if nearest.beta == beta:
+            return nearest
+        return self.solver.solve(beta, nearest.projection.parameters, nearest.log_sd, np.inf)
+
+    def _sweep(self, start: int) -> None:
+        """Start afresh at one β, and walk both ways for as long as that improves on known fits."""
+        if not self._improves(GRID[start], None):
+            return
+        for path in (GRID[start:], GRID[start::-1]):
+            for last, beta in pairwise(path):
+                if not self._improves(beta, self.fits[last]):
+                    break
+
+    def _refine(self) -> None:
+        """Halve the steps over which the deviance is both near its minimum and steep."""
+        lowest = self.best.deviance if self.fits else np.inf
+        for pair in pairwise([self.fits[beta] for beta in sorted(self.fits)]):
+            low, high = sorted(pair, key=lambda fit: fit.deviance)
+            if low.deviance - lowest < NEAR < high.deviance - low.deviance:
+                self._improves((low.beta + high.beta) / 2, low)
+
+    def _improves(self, beta: float, start: Solution | None) -> bool:
+        parameters = start.projection.parameters if start else self.solver.design.start
+        log_sd = start.log_sd if start else self.solver.variances.mean
+        best = self.best.deviance if self.fits else np.inf
+        with suppress(np.linalg.LinAlgError):
+            fit = self.solver.solve(beta, parameters, log_sd, best)
+            known = self.fits[beta].deviance if beta in self.fits else np.inf
+            if fit.deviance < known:
+                self.fits[beta] = fit
+            return fit.deviance < known - BETTER - 0.05 * max(fit.deviance - best, 0)
+        return False
