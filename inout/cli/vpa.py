@@ -40,4 +40,4 @@ def vpa(
     report = write_vpa_report(result, out, lang.value)
     for zone in result.zones:
         show(zone_finding(ZoneView(result, zone, Language(lang.value))))
-    tell(f"Wrote {report}")
+    tell(f"Report: {report}")

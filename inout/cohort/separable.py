@@ -7,6 +7,7 @@ import xarray as xr
 
 from inout.arrays import Array
 from inout.cohort.baranov import catch_from_numbers, numbers_from_catch
+from inout.cohort.plausible import warn_of_extreme_f
 from inout.errors import ConvergenceError, InputError
 from inout.messages import collect_notes
 from inout.stock import CohortSettings, SeparableSettings, Stock, Zone
@@ -84,6 +85,7 @@ def fit_zone(stock: Stock, zone: str, settings: SeparableSettings) -> xr.Dataset
         raise InputError(*problems)
     year_f, selectivity = _solve(ratios, true_m, ages.index(settings.sep_age), settings)
     f = np.outer(year_f, selectivity)
+    warn_of_extreme_f(f, years, ages, "separable")
     n = _numbers(log_catch, f, true_m)
     residual = np.full(catch.shape, np.nan)
     residual[:-1, : len(ages) - 1] = ratios - _log_ratios(f, true_m)

@@ -10,9 +10,11 @@ from inout.arrays import Array
 
 MEMORY = 8
 RIDGE = 1e-10
-# Far from the solution, mixing could leap towards another one than plain iteration reaches.
-MIX_BELOW = 0.05
 LONGEST_LEAP = 0.5
+NUDGE = 1e-6
+# A few directions show the slowest rate well enough, unless it comes this close to 1.
+FEW_DIRECTIONS = 10
+DOUBTFUL_RATE = 0.97
 
 
 @dataclass(frozen=True)
@@ -26,12 +28,12 @@ class FixedPoint:
 
 
 def iterate(
-    step_of: Callable[[Array], Array], x: Array, tolerance: float, limit: int, mix: bool = True
+    step_of: Callable[[Array], Array], x: Array, tolerance: float, limit: int, mix_below: float
 ) -> FixedPoint:
     """Iterate until no step exceeds `tolerance`. Problems lie along the last axis.
 
-    A problem stays where it is once it has converged or stopped being finite, so that its
-    result does not depend on the others.
+    Steps are mixed once they fall below `mix_below`. A problem stays where it is once it has
+    converged or stopped being finite, so that its result does not depend on the others.
     """
     mixer = _Mixer(*x.shape)
     iterations = np.zeros(x.shape[1], dtype=int)
@@ -44,8 +46,35 @@ def iterate(
         if iteration == limit or not running.any():
             break
         move = np.where(running, step, 0)
-        x = x + move + (mixer.leap(x, move, running & (size < MIX_BELOW)) if mix else 0)
+        x = x + move + mixer.leap(x, move, running & (size < mix_below))
     return FixedPoint(x, step, iterations, size <= tolerance)
+
+
+def slowest_rate(step_of: Callable[[Array], Array], found: FixedPoint) -> Array:
+    """The factor by which plain iteration shrinks its most lasting error, near each solution.
+
+    Above 1, plain iteration would leave that solution. Mixing can still land on it.
+    """
+    unknowns = len(found.x)
+    rate = _leading_eigenvalue(step_of, found, min(FEW_DIRECTIONS, unknowns))
+    if (doubtful := found.converged & (rate > DOUBTFUL_RATE)).any():
+        rate = np.where(doubtful, _leading_eigenvalue(step_of, found, unknowns), rate)
+    return rate
+
+
+def _leading_eigenvalue(step_of: Callable[[Array], Array], found: FixedPoint, depth: int) -> Array:
+    """By Arnoldi's method on the Jacobian of x + step(x), taken in finite differences."""
+    unknowns, problems = found.x.shape
+    basis, images = np.zeros((2, problems, depth, unknowns))
+    direction = np.tile(np.random.default_rng(0).uniform(0.5, 1.5, unknowns), (problems, 1))
+    for known in range(depth):
+        for _ in range(2):  # once leaves rounding errors that grow
+            direction = direction - (direction[:, None] @ basis.mT @ basis)[:, 0]
+        length = np.linalg.norm(direction, axis=1, keepdims=True)
+        basis[:, known] = unit = direction / np.maximum(length, 1e-300)
+        change = (step_of(found.x + NUDGE * unit.T) - found.step).T / NUDGE
+        images[:, known] = direction = unit + np.nan_to_num(change, posinf=0, neginf=0)
+    return np.linalg.eigvals(basis @ images.mT).real.max(axis=1)
 
 
 class _Mixer:
@@ -67,7 +96,9 @@ class _Mixer:
         shares = np.linalg.solve(self.products + RIDGE * np.eye(MEMORY), overlap)
         leap = -(shares.transpose(0, 2, 1) @ self.target_changes)[:, 0].T
         shortened = LONGEST_LEAP / np.maximum(np.abs(leap).max(axis=0), LONGEST_LEAP)
-        return leap * (shortened * wanted)
+        # Moving against the plain step would head for a solution that plain iteration leaves.
+        onwards = np.einsum("up,up->p", step + leap, step) > 0
+        return leap * (shortened * (wanted & onwards))
 
     def _remember(self, step: Array, target: Array) -> None:
         last, self.last = self.last, (step, target)

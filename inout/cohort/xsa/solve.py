@@ -1,6 +1,6 @@
 """Iterate XSA to its solution, for one catch table or for many at once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from inout.arrays import Array
 from inout.cohort.baranov import numbers_from_catch
+from inout.cohort.plausible import warn_of_extreme_f
 from inout.cohort.xsa.cohorts import Cohorts, Population, terminal_cells
 from inout.cohort.xsa.estimates import Indices, Shrinkage
-from inout.cohort.xsa.fixed_point import FixedPoint, iterate
+from inout.cohort.xsa.fixed_point import FixedPoint, iterate, slowest_rate
 from inout.cohort.xsa.observations import Observations
 from inout.errors import ConvergenceError, InputError
 from inout.messages import note, warn
@@ -21,8 +22,11 @@ TOLERANCE = 1e-10
 FINEST_TOLERANCE = 1e-13
 # The power model waits this many iterations, until N is roughly right.
 WARM_UP = 5
-# Mixing that has not converged by now gives way to plain iteration from the start.
-MIXING_LIMIT = 200
+# Each attempt mixes steps below a size, for some iterations at most. A run that fails, or lands
+# on an unstable solution, starts again more cautiously, and at last without mixing.
+ATTEMPTS = ((0.02, 200), (1e-4, 1000), (0.0, np.inf))
+# Rates of convergence this close to 1 mean that the data hardly prefer one solution to the next.
+NEUTRAL = 1e-4
 # Runs tuned together; more would spill out of the processor's cache.
 RUNS_AT_ONCE = 34
 # Steps also vanish as abundance runs off to infinity, which is no solution.
@@ -102,6 +106,7 @@ def solve(
             _tune(catch[part][true_ages], m[part][true_ages], seen, settings) for part in parts
         ]
     n, f, *rest = (np.concatenate(values) for values in zip(*solved, strict=True))
+    warn_of_extreme_f(f, seen.years, seen.ages, "xsa")
     if plus_group:
         n, f = _with_plus_group(n, f, catch[..., -1], m[..., -1], seen)
     return Solution(*(values.reshape(shape[:-2] + values.shape[1:]) for values in (n, f, *rest)))
@@ -123,13 +128,18 @@ def _tune(catch: Array, m: Array, seen: Observations, settings: XsaSettings) -> 
 def _converge(model: Model, settings: XsaSettings) -> FixedPoint:
     tolerance = float(np.clip(np.sqrt(settings.tol), FINEST_TOLERANCE, TOLERANCE))
     start, limit = model.start(), max(settings.maxit - WARM_UP, 1)
-    mixed = iterate(model.step, start, tolerance, min(limit, MIXING_LIMIT))
-    good = mixed.converged & ~_runs_away(model, mixed)
-    if good.all():
-        return mixed
-    plain = iterate(model.step, np.where(good, mixed.x, start), tolerance, limit, mix=False)
-    iterations = np.where(good, mixed.iterations, plain.iterations)
-    return FixedPoint(plain.x, plain.step, iterations, plain.converged)
+    good, iterations = np.zeros(start.shape[1], bool), np.zeros(start.shape[1], int)
+    for mix_below, patience in ATTEMPTS:
+        found = iterate(model.step, start, tolerance, int(min(limit, patience)), mix_below)
+        iterations = np.where(good, iterations, found.iterations)
+        rate = slowest_rate(model.step, found)
+        good = found.converged & ~_runs_away(model, found) & (rate < 1 + NEUTRAL)
+        if good.all():
+            break
+        start = np.where(good, found.x, start)
+    if (good & (rate > 1 - NEUTRAL)).any():
+        warn(note("xsa.indeterminate"))
+    return replace(found, iterations=iterations)
 
 
 def _runs_away(model: Model, found: FixedPoint) -> NDArray[np.bool_]:

@@ -67,7 +67,8 @@ def per_recruit(view: ZoneView, curves: xr.Dataset) -> Chart:
             found = curves.sel(point=point)
             if found.reference_f <= curves.fbar[-1]:
                 place = found.reference_f, found[f"reference_{quantity}"]
-                panel.plot(*place, marker, color=colour, ms=7, label=view.point_name(point))
+                label = view.point_name(point)
+                panel.plot(*place, marker, color=colour, ms=8, mfc="none", mew=1.8, label=label)
         panel.set(title=say(f"vpa.{quantity}_per_recruit"), xlabel=view.name("fbar"))
         panel.set(ylabel=say("vpa.kg"), xlim=(0, curves.fbar[-1]), ylim=(0, None))
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)

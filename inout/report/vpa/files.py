@@ -49,10 +49,10 @@ def _write_tables(result: SingleStockAssessment, folder: Path) -> None:
     for key, zone in result.zones.items():
         for name, table in _long_tables(zone).items():
             by_name.setdefault(name, {})[key] = table
-        taf = folder / "taf" / key
-        write_taf(zone.cohorts.harvest, taf / "fatage.csv", plus_group)
-        write_taf(zone.cohorts.stock_n, taf / "natage.csv", plus_group)
-        write_taf(zone.summary.rename(TAF_NAMES), taf / "summary.csv")
+        taf = folder / "taf"
+        write_taf(zone.cohorts.harvest, taf / f"fatage_{key}.csv", plus_group)
+        write_taf(zone.cohorts.stock_n, taf / f"natage_{key}.csv", plus_group)
+        write_taf(zone.summary.rename(TAF_NAMES), taf / f"summary_{key}.csv")
     for name, tables in by_name.items():
         write_csv(pd.concat(tables, names=["zone"]).reset_index("zone"), folder / f"{name}.csv")
 

@@ -13,7 +13,15 @@ from inout.stock.labelled import spans
 
 USUAL_RHO = (-0.15, 0.20)
 # These notes go to the top of the page as well, since they can change what one concludes.
-LOUD_NOTES = ("vpa.peel_failed", "xsa.negative_slope", "xsa.fleet_empty", "xsa.fleet_too_old")
+LOUD_NOTES = (
+    "xsa.indeterminate",
+    "xsa.high_f",
+    "xsa.low_f",
+    "vpa.peel_failed",
+    "xsa.negative_slope",
+    "xsa.fleet_empty",
+    "xsa.fleet_too_old",
+)
 REFERENCES = {
     "xsa": "XSA: Shepherd (1999), ICES Journal of Marine Science 56: 584–591.",
     "separable": "VPA: Pope & Shepherd (1982).",

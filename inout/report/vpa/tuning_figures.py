@@ -59,14 +59,13 @@ def residuals(view: ZoneView) -> Chart:
     largest, n_fleets = float(abs(residual).max()), residual.sizes["fleet"]
     columns = min(n_fleets, 2)
     figure, panels = new_figure(view.say, -(-n_fleets // columns), columns, height=2.7)
-    for panel, fleet in zip(panels, residual, strict=False):
-        years = fleet.dropna("year", how="all").year.values
-        span = np.arange(years[0], years[-1] + 1)
-        values = fleet.sel(year=span).values
-        bubbles(panel, view.say, span, fleet.age.values, values, max(largest, 0.1))
-        weighted = fit.year.values[(fit.weight.sel(fleet=fleet.fleet) > 0).any("age").values]
-        if weighted[0] > years[0]:
-            panel.axvspan(years[0] - 1, weighted[0] - 0.5, color="#eef0f2", zorder=0)
+    seen = residual.dropna("year", how="all").year.values
+    years = np.arange(seen[0], seen[-1] + 1)
+    first_weighted = fit.year.values[(fit.weight > 0).any(["fleet", "age"]).values][0]
+    for panel, fleet in zip(panels, residual.sel(year=years), strict=False):
+        bubbles(panel, view.say, years, fleet.age.values, fleet.values, max(largest, 0.1))
+        if first_weighted > years[0]:
+            panel.axvspan(years[0] - 1, first_weighted - 0.5, color="#eef0f2", zorder=0)
         panel.set(title=_short(fleet.fleet.item()), xlim=(years[0] - 1, years[-1] + 1))
     for spare in panels[n_fleets:]:
         spare.remove()
