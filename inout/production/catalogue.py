@@ -32,7 +32,7 @@ MODELS = tuple(_FAMILY)
 
 def find_model(name: str, method: str | None, options: Mapping[str, Any]) -> type[Model]:
     """A model's class. With no method it is dynamic, unless the options average or lag effort."""
-    if name not in _FAMILY:
+    if name not in MODELS:
         raise InputError(f"Unknown production model {name!r}. {suggest(str(name), MODELS)}")
     kinds = {kind.method: kind for kind in _FAMILY[name]}
     if method is None:

@@ -78,10 +78,11 @@ def verdict(
     problem: Problem, point: Array, converged: bool, precision: Precision, series: xr.Dataset
 ) -> tuple[str, list[Note]]:
     """The status of a fit, with its reasons and what to fix."""
-    estimates, (low, high) = precision.estimates, problem.space.bounds
-    stuck = np.minimum(point - low, high - point) < 1e-3
+    estimates, stuck = precision.estimates, problem.space.at_limit(point)
     limits = [p.name for p, at_limit in zip(problem.space.free, stuck, strict=True) if at_limit]
     broken = _breakdowns(estimates, series)
+    if len(problem.space.free) == len(problem.model.parameters):
+        broken += problem.model.objections()
     at_limits = [note("production.at_limit", name=name) for name in limits]
     ridge = [name for name in REFERENCE_POINTS if name in precision.loose]
     if broken or set(limits) & set(_SIZES):

@@ -20,8 +20,6 @@ EFFORT_MSY = Parameter("effort_msy", 0.01, 100, (0.5, 1, 2.5), per="effort")
 K = Parameter("k", 0.5, 1000, (2.5, 6, 15, 50), per="msy")
 B0 = Parameter("b0", 0.01, 5, (0.4, 0.9), per="k")
 
-# The relative error allowed in a year's integrated catch or CPUE.
-ACCURACY = 1e-5
 _MOST_STEPS = 64
 
 
@@ -98,8 +96,15 @@ class Differential(Dynamic):
         for i, amount in enumerate(np.ascontiguousarray(driving.T)[..., None]):
             if self.covariate:
                 equation = self.equation(p, self.conditions[i])
-            drive = {self.driver: amount}
-            year = advance(equation, biomass, steps=steps, floor=floor, past=paths[0], **drive)
+            year = advance(
+                equation,
+                biomass,
+                amount,
+                by_effort=by_effort,
+                steps=steps,
+                floor=floor,
+                past=paths[0],
+            )
             starts.append(biomass)
             indices.append(year.cpue)
             biomass, paths = year.biomass, [*paths[1:], year.path]
@@ -112,14 +117,14 @@ class Differential(Dynamic):
             "biomass_end": np.hstack([*starts[1:], biomass]),
         }
 
-    def refine(self, p: Values) -> float:
+    def refine(self, p: Values, accuracy: float) -> float:
         if not self.steps:
             return 0.0
         coarse, fine = (self._project(p, steps)["cpue"] for steps in (self.steps, 2 * self.steps))
         error = float(np.nan_to_num(np.nanmax(np.abs(coarse - fine)) / np.nanmean(fine), nan=1))
-        if error <= ACCURACY:
+        if error <= accuracy:
             return 0.0
-        wanted = np.ceil(1.1 * self.steps * min((error / ACCURACY) ** 0.25, 4))
+        wanted = np.ceil(1.1 * self.steps * min((error / accuracy) ** 0.25, 4))
         self.steps = min(int(wanted), _MOST_STEPS)
         return error
 

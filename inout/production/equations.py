@@ -107,7 +107,7 @@ class InaccessibleByArea(Inaccessible):
         super().__init__(table, options)
         if self.options["criterion"] != "area":
             self.require("area")
-        self.scales["area"] = np.nanmax(self.conditions)
+        self.scales["area"] = float(np.nanmax(self.conditions))
 
     def hidden(self, p: Values, covariate: Any) -> Array:
         return 0 * p["k"] if covariate is None else 1 - covariate / p["total_area"]

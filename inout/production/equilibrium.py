@@ -93,6 +93,9 @@ class Generalised(Equilibrium):
     def shape(self, p: Values) -> Array:
         return p["m"]
 
+    def objections(self) -> list[Note]:
+        return [] if self.guess() else [note("production.no_potential")]
+
 
 class Composite(Equilibrium):
     """Similar areas stand in for years, and f is effort per unit of area (Munro 1979)."""
@@ -216,14 +219,17 @@ class CsirkeCaddyIndex(CsirkeCaddy):
     observes = "cpue"
     parameters = (_A, _B, Parameter("natural_mortality", 0.001, 5))
 
-    def derive(self, p: Values) -> Values:
-        derived, catch = dict(super().derive(p)), self.column("catch")
-        relative_msy = derived.pop("msy")
+    def catch_unit(self, p: Values) -> Array | float:
+        catch = self.column("catch")
         if not (known := catch > 0).any():
-            return derived
+            return np.nan
         relative = self.column("cpue") * (self.effort - p["natural_mortality"])
-        q = relative[:, known].sum(axis=1, keepdims=True) / catch[known].sum()
-        return {**derived, "msy": relative_msy / q, "q": q}
+        return relative[:, known].sum(axis=1, keepdims=True) / catch[known].sum()
+
+    def derive(self, p: Values) -> Values:
+        derived, q = dict(super().derive(p)), np.asarray(self.catch_unit(p))
+        relative_msy = derived.pop("msy")
+        return derived if np.isnan(q).all() else {**derived, "msy": relative_msy / q, "q": q}
 
     def remarks(self, p: Mapping[str, float]) -> list[Note]:
         scaled = (self.column("catch") > 0).any()

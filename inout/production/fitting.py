@@ -20,6 +20,8 @@ from inout.production.solvers import least_squares
 from inout.production.space import Fixed
 
 _STARTS = 12
+# The relative error allowed in a year's integrated catch or CPUE.
+_ACCURACY = 1e-5
 
 
 def fit(
@@ -88,7 +90,7 @@ def search(problem: Problem, starts: Array) -> tuple[Array, bool]:
         if not np.isfinite(found.sums.min()):
             raise ConvergenceError("The model has no finite value at any start. Fix fewer values.")
         best = np.argmin(found.sums * np.where(found.converged, 1, 1 + 1e-5))
-        error = problem.model.refine(problem.space.values(found.points[[best]]))
+        error = problem.model.refine(problem.space.values(found.points[[best]]), _ACCURACY)
         if not error:
             return found.points[best], bool(found.converged[best])
         # A large error may have ranked the minima wrongly.

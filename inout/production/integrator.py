@@ -30,14 +30,14 @@ class Year(NamedTuple):
 def advance(
     equation: Equation,
     biomass: Array,
+    fishing: Array,
     *,
-    effort: Array | None = None,
-    catch: Array | None = None,
+    by_effort: bool = True,
     steps: int,
     floor: Array,
     past: Sequence[Array] | None = None,
 ) -> Year:
-    """Integrate over one year at a steady ``effort``, or a steady rate of ``catch``.
+    """Integrate over one year of steady ``fishing``: an effort, or else a rate of catch.
 
     Takes ``steps`` classical Runge-Kutta steps. With none, time is discrete:
     B′ = B + growth(B) − catch, and CPUE is that of the start of the year. ``past`` is the path
@@ -51,7 +51,7 @@ def advance(
         stage = np.maximum(stage, floor)
         path.append(stage)
         index = cpue(stage)
-        return growth(stage, next(earlier)) - (effort * index if catch is None else catch), index
+        return growth(stage, next(earlier)) - (fishing * index if by_effort else fishing), index
 
     if not steps:
         change, index = rates(biomass)

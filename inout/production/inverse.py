@@ -41,9 +41,7 @@ def _solve_year(
     floor, steps = COLLAPSED * p["k"], model.steps
 
     def year(covariate: Array) -> Year:
-        return advance(
-            model.equation(p, covariate), biomass, effort=effort, steps=steps, floor=floor
-        )
+        return advance(model.equation(p, covariate), biomass, effort, steps=steps, floor=floor)
 
     covariate = find_root(lambda trial: effort * year(trial).cpue - catch, fewest, most)
     return covariate, year(covariate)

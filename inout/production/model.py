@@ -96,8 +96,16 @@ class Model(ABC):
         """What a reader must know about this model's estimates."""
         return []
 
-    def refine(self, p: Values) -> float:
-        """Make the arithmetic finer if it is too coarse at ``p``. Returns the error it had."""
+    def objections(self) -> list[Note]:
+        """Why these data can give this model no MSY, whatever the search finds."""
+        return []
+
+    def catch_unit(self, p: Values) -> Array | float:
+        """The effort × CPUE that makes one unit of catch."""
+        return 1.0
+
+    def refine(self, p: Values, accuracy: float) -> float:
+        """If the relative error at ``p`` exceeds ``accuracy``, take finer steps and return it."""
         return 0.0
 
     @abstractmethod

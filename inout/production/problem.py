@@ -1,6 +1,7 @@
 """A model, its observations and a criterion: the sum of squares that a fit lowers."""
 
 from collections.abc import Mapping
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -52,6 +53,12 @@ class Problem:
                 f"{self.observes} is 0 in {listed(self.model.table.index[self.used][zero])}, which "
                 "this fit cannot use. Leave it blank if it is unknown."
             )
+
+    def copy(self) -> "Problem":
+        """A problem whose integration can be refined without touching this one."""
+        twin = copy(self)
+        twin.model = copy(self.model)
+        return twin
 
     def predict(self, points: Array) -> Values:
         """The model's series at each point."""

@@ -11,7 +11,9 @@ from numpy.typing import ArrayLike
 from inout.arrays import Array
 from inout.errors import InputError
 from inout.messages import Language, Note, note, warn
+from inout.production.inverse import implied_path
 from inout.production.problem import Problem
+from inout.production.series import listed
 
 REFERENCE_POINTS = ("msy", "effort_msy")
 
@@ -67,6 +69,17 @@ class Fit:
         return self.parameters["effort_msy"] if self.status == "estimated" else None
 
     @property
+    def correlation(self) -> float | None:
+        """For a straight line at equilibrium, the correlation of U or ln U with effort."""
+        if (
+            self.model not in ("schaefer", "fox", "composite")
+            or self.free != ("a", "b")
+            or self.explained is None
+        ):
+            return None
+        return float(np.copysign(max(self.explained, 0) ** 0.5, self.parameters["b"] or 0))
+
+    @property
     def observations(self) -> int:
         """How many observations were fitted."""
         return self._problem.observed.size
@@ -106,8 +119,38 @@ class Fit:
         )
         if effort is not None and outside.any():
             warn(note("production.curve_extrapolated", low=low, high=high))
-        variables = {"cpue": cpue, "yield": cpue * efforts, "extrapolated": outside}
+        variables = {"cpue": cpue, "yield": self._catch(efforts, cpue), "extrapolated": outside}
         return xr.Dataset({k: ("effort", v) for k, v in variables.items()}, {"effort": efforts})
+
+    def points(self) -> xr.Dataset:
+        """Each year's ``effort``, ``cpue`` and ``yield``, in the units of `equilibrium`."""
+        effort = self.series["effort"]
+        if self._problem.model.observes == "catch":
+            cpue = self.series["catch"] / effort.where(effort > 0)
+        else:
+            cpue = self.series["cpue"]
+        catch = effort.copy(data=self._catch(effort.to_numpy(), cpue.to_numpy()))
+        return xr.Dataset({"effort": effort, "cpue": cpue, "yield": catch})
+
+    def _catch(self, effort: Array, cpue: Array) -> Array:
+        unit = self._problem.model.catch_unit(self._problem.space.values(self._point[None]))
+        with np.errstate(all="ignore"):
+            return effort * cpue / np.squeeze(unit)
+
+    def implied_covariate(self) -> xr.DataArray:
+        """The area, or environment, that would give each year's catch exactly (Laloë 1989).
+
+        It is NaN, with a warning, in a year whose catch no value can give.
+        """
+        model = self._problem.model
+        with np.errstate(all="ignore"):
+            path = implied_path(model, self._problem.space.values(self._point[None]))
+        reached = np.isclose(path["catch"][0], model.column("catch"), rtol=1e-6, atol=0)
+        reached &= model.column("effort") > 0
+        if not reached.all():
+            warn(note("production.unreachable", years=listed(model.table.index[~reached])))
+        values = np.where(reached, path[str(model.covariate)][0], np.nan)
+        return xr.DataArray(values, {"year": self.series["year"]}, name=model.covariate)
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
         """The result as plain data, ready for JSON. What is not estimated is None."""
@@ -129,6 +172,7 @@ class Fit:
             "observations": self.observations,
             "residual_sum": self.residual_sum,
             "explained": self.explained,
+            "correlation": self.correlation,
             "aicc": self.aicc,
             "settings": dict(self.settings),
             "series": table.astype(object).where(table.notna(), None).to_dict("list"),

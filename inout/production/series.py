@@ -1,7 +1,7 @@
 """The one way to give data to a production model: named columns by year."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ import xarray as xr
 from inout.errors import InputError
 from inout.messages import Note, note
 
-Data = pd.DataFrame | xr.Dataset | Mapping[str, Any]
+Data: TypeAlias = pd.DataFrame | xr.Dataset | Mapping[str, Any]
 
 FISHERY = ("catch", "effort", "cpue")
 COLUMNS = (*FISHERY, "area", "environment", "z")

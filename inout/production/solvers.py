@@ -81,7 +81,7 @@ def _linearise(
     with np.errstate(all="ignore"):
         values = residuals(nudged.reshape(-1, size), np.repeat(problems, size + 1))
         values = values.reshape(count, size + 1, -1)
-        usable = (np.abs(values) < 1e100).all(axis=(1, 2))
+        usable = np.asarray((np.abs(values) < 1e100).all(axis=(1, 2)))
     values = np.where(usable[:, None, None], values, 0.0)
     centre, jacobian = values[:, 0], (values[:, 1:] - values[:, :1]) / _NUDGE
     sums = np.where(usable, np.vecdot(centre, centre), np.inf)

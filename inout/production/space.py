@@ -6,6 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import product
 
 import numpy as np
+from numpy.typing import NDArray
 
 from inout.arrays import Array
 from inout.errors import InputError, suggest
@@ -66,6 +67,18 @@ class Space:
         multiples = np.clip(grid, [p.low for p in self.free], [p.high for p in self.free])
         return self._to_point(multiples.astype(float))
 
+    def at_limit(self, points: Array) -> NDArray[np.bool_]:
+        """Which coordinates have run to the end of their range."""
+        return np.minimum(points - self.bounds[0], self.bounds[1] - points) < 1e-3
+
+    def coordinate(self, name: str, values: Array) -> tuple[int, Array] | None:
+        """The one coordinate that sets a quantity, and where it gives these values; or None."""
+        for column, p in enumerate(self.free):
+            if p.name == name and p.per in self._scales:
+                multiples = values / self._scales[p.per]
+                return column, np.log(np.maximum(multiples, 1e-300)) if p.low > 0 else multiples
+        return None
+
     def _guessed(self, p: Parameter, guess: Mapping[str, float]) -> float:
         return guess[p.name] / self._scales[p.per] if p.name in guess else p.starts[0]
 
@@ -105,7 +118,7 @@ class Space:
             raise InputError(f"{p.name} must be positive and finite, and {multiple:g} is not.")
 
     def _turn_ties_round(self) -> None:
-        """``msy = 0.3*k`` is a circle while k is sought as a multiple of msy: make it k = msy/0.3."""
+        """k is sought as a multiple of msy, so msy = 0.3*k would be a circle: use k = msy/0.3."""
         for name, (multiple, base) in list(self._held.items()):
             link = base
             while link in self._known and link not in self._held and link != name:

@@ -1,0 +1,172 @@
+"""Everything that ``inout production`` works out: fits, their uncertainty, lags and periods."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from inout.errors import InputError
+from inout.messages import Note, collect_notes, note, warn
+from inout.production.curves import CURVES
+from inout.production.fitting import compare, fit_models
+from inout.production.periods import (
+    Choice,
+    Periods,
+    Span,
+    choose_curve,
+    fit_periods,
+    lag_correlations,
+)
+from inout.production.result import REFERENCE_POINTS, Fit
+from inout.production.series import Data
+from inout.production.space import Fixed
+from inout.production.uncertainty import bootstrap, check_level, joint_region, profile
+
+# A profile that reaches this many standard errors from the estimate shows them to be no guide.
+_LOPSIDED = 8
+
+
+@dataclass(frozen=True)
+class Examined:
+    """A fit, with the checks of its uncertainty that were asked for and could be made."""
+
+    fit: Fit
+    profiles: dict[str, xr.Dataset]
+    region: xr.Dataset | None
+    bootstrap: xr.Dataset | None
+    implied: xr.DataArray | None
+    warnings: tuple[Note, ...]
+
+    def interval(self, name: str) -> tuple[float, float] | None:
+        """The profile interval of an estimated MSY or effort; an open end is NaN."""
+        if self.fit.status != "estimated" or name not in self.profiles:
+            return None
+        return float(self.profiles[name]["lower"]), float(self.profiles[name]["upper"])
+
+    def to_dict(self, lang: str = "en") -> dict[str, Any]:
+        """`Fit.to_dict`, with the intervals."""
+        intervals: dict[str, Any] = {
+            "profile": {name: _ends(self.interval(name)) for name in REFERENCE_POINTS},
+            "bootstrap": None,
+        }
+        if self.bootstrap is not None:
+            limits = self.bootstrap[["lower", "upper"]].to_dataframe()
+            intervals["bootstrap"] = {name: _ends(row) for name, row in limits.iterrows()}
+        content = self.fit.to_dict(lang)
+        series = content.pop("series")
+        warnings = [warning.text(lang) for warning in self.warnings]
+        return content | {"warnings": warnings, "intervals": intervals, "series": series}
+
+
+def _ends(interval: Any) -> dict[str, float | None] | None:
+    if interval is None:
+        return None
+    lower, upper = (None if np.isnan(end) else float(end) for end in interval)
+    return {"lower": lower, "upper": upper}
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """One or more models on one series. Lags, choice and periods belong to equilibrium fits."""
+
+    models: tuple[Examined, ...]
+    comparison: pd.DataFrame
+    level: float
+    lags: xr.DataArray | None
+    choice: Choice | None
+    periods: Periods | None
+
+    def to_dict(self, lang: str = "en") -> dict[str, Any]:
+        """Plain data for JSON: one model's keys at the top, or several under ``fits``."""
+        fits = [item.to_dict(lang) for item in self.models]
+        for content, delta in zip(fits, self.comparison["delta_aicc"], strict=True):
+            content["delta_aicc"] = None if np.isnan(delta) else delta
+        found: dict[str, Any] = {"level": self.level}
+        if self.lags is not None:
+            found["lag_correlations"] = _records(self.lags.to_dataframe().reset_index())
+        if self.choice is not None:
+            found["choice"] = {"model": self.choice.model, "reason": self.choice.reason.text(lang)}
+        if self.periods is not None:
+            found["periods"] = _records(self.periods.levels.reset_index())
+            found["period_tests"] = _records(self.periods.tests)
+        return (fits[0] if len(fits) == 1 else {"fits": fits}) | found
+
+
+def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return table.astype(object).where(table.notna(), None).to_dict("records")
+
+
+def analyse(
+    data: Data,
+    models: Sequence[str] = ("schaefer",),
+    method: str | None = None,
+    *,
+    years: Span | None = None,
+    fixed: Fixed | None = None,
+    periods: Sequence[Span] = (),
+    level: float = 0.9,
+    regions: bool = True,
+    replicates: int = 0,
+    block: int = 1,
+    seed: int = 0,
+    **options: Any,
+) -> Analysis:
+    """Fit models as `fit_models` does, and profile MSY and its effort.
+
+    ``regions`` adds each `joint_region`, ``replicates`` a `bootstrap`, and ``periods`` a line for
+    each period, which needs Schaefer or Fox at equilibrium among the models.
+    """
+    check_level(level)
+    fits = fit_models(data, models, method, years=years, fixed=fixed, **options)
+    curves = [item for item in fits if item.method == "equilibrium" and item.model in CURVES]
+    lines = [item.model for item in curves if item.model != "pella_tomlinson"]
+    if periods and not lines:
+        raise InputError("Periods need schaefer or fox, with the equilibrium method.")
+    lags = choice = by_period = None
+    if curves:
+        averaging = {name: curves[0].settings[name] for name in ("window", "weights", "lag")}
+        lags = lag_correlations(data, years)
+        if (curves[0].series["cpue"] > 0).all():
+            choice = choose_curve(data, years, **averaging)
+        if periods:
+            by_period = fit_periods(data, periods, lines[0], **averaging)
+    resampling = {"replicates": replicates, "block": block, "seed": seed}
+    examined = tuple(_examine(item, level, regions, resampling) for item in fits)
+    return Analysis(examined, compare(fits), level, lags, choice, by_period)
+
+
+def _examine(fit: Fit, level: float, regions: bool, resampling: dict[str, int]) -> Examined:
+    estimated, region, draws, implied = fit.status == "estimated", None, None, None
+    names = [name for name in REFERENCE_POINTS if fit.standard_errors.get(name)]
+    if fit.status not in ("estimated", "ridge"):
+        names = []
+    with collect_notes() as notes:
+        profiles = {name: profile(fit, name, level) for name in names}
+        if estimated:
+            warn(*_profile_notes(fit, profiles))
+        if regions and len(names) == 2 and len(fit.free) > 1:
+            region = joint_region(fit, level)
+        if estimated and resampling["replicates"]:
+            draws = bootstrap(fit, level=level, **resampling)
+        hides = fit.model.startswith("inaccessible_") and fit.settings["driver"] == "effort"
+        if estimated and hides and fit.series["catch"].notnull().all():
+            implied = fit.implied_covariate()
+    return Examined(fit, profiles, region, draws, implied, (*fit.warnings, *notes))
+
+
+def _profile_notes(fit: Fit, profiles: dict[str, xr.Dataset]) -> list[Note]:
+    ends = {
+        name: np.array([curve["lower"], curve["upper"]]) - float(curve["estimate"])
+        for name, curve in profiles.items()
+    }
+    unbounded = [name for name, reach in ends.items() if np.isnan(reach).any()]
+    lopsided = [
+        name
+        for name, reach in ends.items()
+        if (np.abs(reach) > _LOPSIDED * (fit.standard_errors[name] or 0)).any()
+    ]
+    found = {"production.open_interval": unbounded, "production.lopsided": lopsided}
+    return [note(key, names=names) for key, names in found.items() if names]

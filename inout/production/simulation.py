@@ -1,0 +1,61 @@
+"""Run any single-stock model forward from given parameters."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from inout.errors import InputError
+from inout.production.catalogue import find_model
+from inout.production.integrator import COLLAPSED
+from inout.production.problem import bind
+from inout.production.series import FISHERY, Data, as_table
+from inout.production.space import Fixed, Space
+
+
+def simulate(
+    data: Data,
+    model: str,
+    parameters: Fixed,
+    method: str | None = None,
+    *,
+    noise: float = 0.0,
+    seed: int = 0,
+    **options: Any,
+) -> pd.DataFrame:
+    """The series that a model gives, as a table that `fit` accepts.
+
+    ``data`` has the years, what drives the model (``effort`` or ``catch``; ``z`` for Csirke and
+    Caddy) and any covariate. ``parameters`` are written as `fit`'s ``fixed``, and ``options`` are
+    `fit`'s. ``noise`` is the standard deviation of the log of the observation error.
+
+    Examples
+    --------
+    >>> stock = {"msy": 50, "effort_msy": 10, "k": 400, "b0": "k/2"}
+    >>> simulate({"year": [1, 2], "effort": [10, 10]}, "schaefer", stock)["catch"].round(6).tolist()
+    [50.0, 50.0]
+    """
+    kind = find_model(model, method, options)
+    given = as_table(data, by_year=kind.by_year)
+    driver = options.get("driver") or ("effort" if "effort" in given else "catch")
+    if kind.method == "equilibrium":
+        driver = "effort" if kind.needs_effort else "z"
+    if driver not in given or not noise >= 0:
+        raise InputError(f"A simulation needs a column {driver!r}, and a noise of 0 or more.")
+    given = given.drop(columns=[name for name in FISHERY if name != driver], errors="ignore")
+    # A model binds to observations, and these stand in for the ones about to be made.
+    bound, _ = bind(kind, given.assign(**{kind.observes: 1.0}), None, options)
+    space = Space(bound, parameters)
+    if space.free:
+        raise InputError(f"A simulation also needs {', '.join(p.name for p in space.free)}.")
+    p = space.values(np.empty((1, 0)))
+    with np.errstate(all="ignore"):
+        for _ in range(4):
+            bound.refine(p, 1e-8)
+        made = pd.DataFrame({k: v[0] for k, v in bound.predict(p).items()}, bound.table.index)
+    if driver == "catch" and (gone := made["biomass_end"] < 1e3 * COLLAPSED * p["k"].item()).any():
+        raise InputError(f"The stock cannot give the catch of {gone.idxmax()}. Lower the catches.")
+    error = np.exp(np.random.default_rng(seed).normal(0, noise, len(made)))
+    observed = [name for name in ("catch", "cpue") if name in made and name != driver]
+    kept = made[observed].clip(lower=0).mul(error, axis="index")
+    return given.join(kept).join(made.filter(["biomass", "alpha"]))
