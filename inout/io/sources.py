@@ -121,7 +121,8 @@ class Reader:
             table = self._whole_table(selection, value_names, series)
         except Unread as error:
             raise Unread(*error.problems, rest=adjust(error.rest, selection)) from None
-        return adjust(table, selection)
+        table = adjust(table, selection)
+        return table.squeeze("age", drop=True) if series and table.shape[1:] == (1,) else table
 
     def _whole_table(
         self, selection: Selection, value_names: Sequence[str], series: bool | None

@@ -15,7 +15,7 @@ from inout.io.sheets import Row, Sheet
 from inout.messages import note, warn
 from inout.stock.labelled import DIMS, PLACE, REPORTED, Unread
 
-MAX_PROBLEMS = 20
+MAX_PROBLEMS = 30
 MAX_TABLE_CELLS = 500_000
 Labels = tuple[int | None, int | None]
 
@@ -40,10 +40,15 @@ def tabulate(sheet: Sheet, selection: Selection, value_names: Sequence[str] = ()
     )
     rows = filter_rows(sheet, layout, layout.body, where)
     require_f(sheet, layout, rows, selection.slot)
+    if len(layout.keys) == 2 and all(
+        cells.label(row.at(layout.keys["age"])) is None for row in rows
+    ):
+        del layout.keys["age"]  # it describes a series, as "all" and "1-6" do
     problems: list[str] = []
     entries = _entries(sheet, layout, rows, selection, problems)
     if not entries:
-        raise InputError(*problems or [f"{sheet.name}: no row holds data for the chosen years."])
+        nothing = f"{sheet.name}: no row holds data for the chosen years and ages."
+        raise InputError(*abridged(problems, sheet.name) or [nothing])
     values = _values(sheet, layout, entries, selection, problems)
     if selection.sum or selection.part:
         found = _summed(sheet, layout, entries, values, selection.part)

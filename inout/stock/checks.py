@@ -48,10 +48,12 @@ def missing_values(grid: Grid, missing: np.ndarray, advice: str) -> list[str]:
 
 def cell_notes(grid: Grid, mask: np.ndarray) -> Note:
     """The marked cells, in words that translate."""
+    ages: dict[str, list[int]] = {}
+    for column in np.flatnonzero(mask.any(axis=0)):
+        ages.setdefault(spans(np.array(grid.years)[mask[:, column]]), []).append(grid.ages[column])
     cells = [
-        note("stock.age_in_years", age=age, years=spans(np.array(grid.years)[mask[:, column]]))
-        for column, age in enumerate(grid.ages)
-        if mask[:, column].any()
+        note(f"stock.age{'s' * (len(held) > 1)}_in_years", age=spans(held), years=years)
+        for years, held in ages.items()
     ]
     return note("stock.cells", source=grid.source, cells=cells)
 
@@ -62,6 +64,19 @@ def starts_a_cohort(extent: Extent) -> np.ndarray:
     starts = np.zeros((len(extent.years), len(extent.ages)), dtype=bool)
     starts[-1, :true_ages] = starts[:, true_ages - 1] = True
     return starts
+
+
+def empty_cohorts(catch: Grid, empty: np.ndarray) -> list[str]:
+    """Name the zero catches that start a cohort, and a plus group that would do without them."""
+    other = "Choose other years or ages"
+    full = np.flatnonzero((catch.values != 0).all(axis=0)[:-2])
+    if empty[:-1].any() and full.size and full[-1] > 1:
+        other = f"Fold the oldest ages with ages = [{catch.ages[0]}, {catch.ages[full[-1]]}]"
+    return [
+        f"{place}: the catch is 0 where a cohort starts, which would empty that cohort. "
+        f'{other}, or set zero_catch = "interpolate" under [cohort].'
+        for place in catch.where(empty)
+    ]
 
 
 def plausible_weights(grid: Grid) -> None:

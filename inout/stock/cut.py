@@ -10,6 +10,8 @@ from inout.arrays import Array
 from inout.errors import InputError
 from inout.stock.labelled import PLACE, REPORTED, spans
 
+RATIO_YEARS = 5
+
 
 @dataclass(frozen=True)
 class Extent:
@@ -102,12 +104,31 @@ def fold_weights(weights: Array, numbers: Array, n_ages: int) -> Array:
     return np.column_stack([weights[:, : n_ages - 1], mean])
 
 
-def interpolate_years(values: Array, holes: np.ndarray) -> Array:
-    """Fill `holes` geometrically from the nearest years with a positive value at that age."""
+def raise_discards(discards: Array, landings: Array) -> Array:
+    """Fill missing discards as landings × Σ discards / Σ landings of the nearest years."""
+    filled = discards.copy()
+    for year, age in np.argwhere(np.isnan(discards)):
+        known = np.flatnonzero(~np.isnan(discards[:, age] + landings[:, age]))
+        nearest = known[np.argsort(np.abs(known - year), kind="stable")[:RATIO_YEARS]]
+        discarded, landed = discards[nearest, age].sum(), landings[nearest, age].sum()
+        if landed > 0:
+            filled[year, age] = landings[year, age] * discarded / landed
+        elif nearest.size and discarded == 0:
+            filled[year, age] = 0
+    return filled
+
+
+def interpolate_years(values: Array, holes: np.ndarray, keep_zeros: bool = False) -> Array:
+    """Fill `holes` geometrically from the nearest years with a positive value at that age.
+
+    With `keep_zeros`, an age that has only zeros gets zeros.
+    """
     filled = values.copy()
     for age in np.flatnonzero(holes.any(axis=0)):
         known = np.flatnonzero(values[:, age] > 0)
         if known.size:
             rows = np.flatnonzero(holes[:, age])
             filled[rows, age] = np.exp(np.interp(rows, known, np.log(values[known, age])))
+        elif keep_zeros and (values[:, age] == 0).any():
+            filled[:, age] = 0
     return filled

@@ -13,6 +13,7 @@ Span = tuple[int, int]
 MAX_YEARS = 1000
 MAX_AGES = 100
 REFERENCE_YEARS = 3
+PADDED_YEARS = 0.8  # the share of years in which an age is 0, above which it is padding
 
 
 def choose_extent(
@@ -35,6 +36,8 @@ def choose_extent(
     held_ages = {}
     for zone, catch in catches.items():
         first, last = _ends(catch, "age")
+        if ages is None and plus_groups[zone]:
+            last = _plus_age(catch)
         # Beside a zone with no plus group, another zone's plus group matches no age.
         held_ages[catch.attrs["source"]] = (first, last - (plus_groups[zone] and not plus_group))
     chosen_years = _choose("years", years, held_years, MAX_YEARS, problems)
@@ -66,6 +69,17 @@ def _ends(catch: xr.DataArray, dim: str) -> Span:
     if not catch.sizes[dim]:
         raise InputError(f"{catch.attrs['source']}: every catch is missing. Check the table.")
     return int(catch[dim][0]), int(catch[dim][-1])
+
+
+def _plus_age(catch: xr.DataArray) -> int:
+    """The last age, unless the table is padded with zeros past its true plus group."""
+    padding = ((catch.values == 0).mean(axis=0) > PADDED_YEARS)[::-1].cumprod().sum()
+    if not padding or catch.sizes["age"] - padding < 3:
+        return int(catch.age[-1])
+    ages = catch.age.values.tolist()
+    age, unused = ages[-1 - padding], spans(ages[-padding:])
+    warn(note("stock.hidden_plus_group", source=catch.attrs["source"], age=age, older=unused))
+    return age
 
 
 def _choose(

@@ -18,6 +18,7 @@ from inout.stock.cut import (
     in_file,
     interpolate_years,
     on_grid,
+    raise_discards,
 )
 from inout.stock.labelled import PLACE, spans
 from inout.stock.settings import CohortSettings
@@ -54,8 +55,9 @@ class Preparation:
 
     def arrays(self, tuned: bool) -> dict[str, Array]:
         """The zone's variables, under FLR's names. What is not given is NaN."""
-        landed, discarded = self._numbers("catch_numbers"), self._numbers("discard_numbers")
-        found = self._catch(landed, discarded, tuned)
+        landed, has_landed = self._numbers("catch_numbers")
+        discarded, has_discarded = self._numbers("discard_numbers", landed)
+        found = self._catch(landed, discarded, has_landed & has_discarded, tuned)
         counted = {
             "catch_weights": landed.values,
             "discard_weights": discarded.values,
@@ -87,52 +89,62 @@ class Preparation:
     def _blank(self, fill: float = np.nan) -> Array:
         return np.full((len(self.extent.years), self.n_ages), fill)
 
-    def _numbers(self, key: str) -> Grid:
-        """Numbers with the plus group not yet folded; NaN only where they are to be filled."""
+    def _numbers(self, key: str, landed: Grid | None = None) -> tuple[Grid, np.ndarray]:
+        """Numbers with gaps filled and the plus group not yet folded, and the cells given."""
         years, ages = self.extent.years, self.unfolded_ages
         grid = self._grid(key, ages) or Grid(np.zeros((len(years), len(ages))), key, years, ages)
+        if landed is not None and self.settings.missing_discards == "zero":
+            self._note_cells("stock.discards_zero", grid, np.isnan(grid.values))
+            grid.values = np.nan_to_num(grid.values)
+        given = ~np.isnan(grid.values)
+        if landed is not None and self.settings.missing_discards == "ratio":
+            grid.values = raise_discards(grid.values, landed.values)
+            self._note_cells("stock.discards_raised", grid, ~given & ~np.isnan(grid.values))
         missing = np.isnan(grid.values)
-        if self.settings.missing_catch == "stop":
-            advice = (
-                "Give the value (0 if none was caught), "
-                'or set missing_catch = "interpolate" under [cohort].'
+        if self.settings.missing_catch == "interpolate":
+            grid.values = interpolate_years(grid.values, missing, keep_zeros=True)
+            self._note_cells("stock.missing_filled", grid, missing & ~np.isnan(grid.values))
+            advice = "No year has a value to interpolate from. Give one, or choose other ages."
+        else:
+            rule = (
+                'missing_discards = "zero" or "ratio"'
+                if landed
+                else 'missing_catch = "interpolate"'
             )
-            self.problems += checks.missing_values(grid, missing, advice)
-        elif missing.any():
-            warn(note("stock.missing_filled", cells=checks.cell_notes(grid, missing)))
-        return grid
+            advice = f"Give the value (0 if there were none), or set {rule} under [cohort]."
+        self.problems += checks.missing_values(grid, np.isnan(grid.values), advice)
+        return grid, given
 
-    def _catch(self, landed: Grid, discarded: Grid, tuned: bool) -> dict[str, Array]:
-        landings_n, discards_n = (
-            fold_numbers(interpolate_years(grid.values, np.isnan(grid.values)), self.n_ages)
-            for grid in (landed, discarded)
-        )
-        as_given = fold_numbers(landed.values + discarded.values, self.n_ages)
+    @staticmethod
+    def _note_cells(key: str, grid: Grid, mask: np.ndarray) -> None:
+        if mask.any():
+            warn(note(key, cells=checks.cell_notes(grid, mask)))
+
+    def _catch(
+        self, landed: Grid, discarded: Grid, given: np.ndarray, tuned: bool
+    ) -> dict[str, Array]:
+        landings_n, discards_n = (fold_numbers(g.values, self.n_ages) for g in (landed, discarded))
         total = landed.folded(landings_n + discards_n)
         # XSA starts cohorts from their survivors, so a zero catch empties none.
         empty = (total.values == 0) & checks.starts_a_cohort(self.extent) & (not tuned)
         if empty.any() and self.settings.zero_catch == "stop":
-            self.problems += [
-                f"{place}: the catch is 0 where a cohort starts, which would empty that cohort. "
-                'Choose other years or ages, or set zero_catch = "interpolate" under [cohort].'
-                for place in total.where(empty)
-            ]
+            self.problems += checks.empty_cohorts(total, empty)
         elif empty.any():
-            warn(note("stock.zero_filled", cells=checks.cell_notes(total, empty)))
-            landed_share = landings_n.sum(axis=0) / np.maximum(total.values.sum(axis=0), 1e-300)
+            self._note_cells("stock.zero_filled", total, empty)
+            landed_share = np.nansum(landings_n, 0) / np.maximum(np.nansum(total.values, 0), 1e-300)
             filled = interpolate_years(total.values, empty)
             landings_n = np.where(empty, filled * landed_share, landings_n)
             discards_n = np.where(empty, filled * (1 - landed_share), discards_n)
         catch_n = landings_n + discards_n
         self.problems += [
             f"{landed.source}, age {age}: there is no catch in any year. Choose other ages."
-            for age in np.array(self.extent.ages)[~(catch_n > 0).any(axis=0)]
+            for age in np.array(self.extent.ages)[(catch_n == 0).all(axis=0)]
         ]
         return {
             "catch_n": catch_n,
             "landings_n": landings_n,
             "discards_n": discards_n,
-            "observed": ~np.isnan(as_given) & ~empty,
+            "observed": (fold_numbers(1.0 * ~given, self.n_ages) == 0) & ~empty,
         }
 
     def _weights(self, key: str, numbers: Array) -> Array:
@@ -142,14 +154,16 @@ class Preparation:
         grid.values[grid.values == 0] = np.nan  # a weight of 0 means "not sampled"
         folded = fold_weights(grid.values, numbers, self.n_ages)
         grid = grid.folded(folded)
+        if key == "discard_weights":
+            return folded  # no result depends on them, so their gaps can stay
         checks.plausible_weights(grid)
         fish = fold_numbers(np.nan_to_num(numbers), self.n_ages) > 0
         needed = np.isnan(folded) & (fish | (key == "stock_weights"))
         never_weighed = np.isnan(folded).all(axis=0)
         advice = "Give a weight for this age, or choose other ages."
         self.problems += checks.missing_values(grid, needed & never_weighed, advice)
-        if (filled := needed & ~never_weighed).any():
-            warn(note("stock.weights_filled", cells=checks.cell_notes(grid, filled)))
+        filled = needed & ~never_weighed
+        self._note_cells("stock.weights_filled", grid, filled & ~grid.reported)
         return interpolate_years(folded, filled)
 
     def _by_age(self, key: str) -> Array:

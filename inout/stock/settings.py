@@ -29,6 +29,10 @@ class CohortSettings(Settings):
     zero_catch, missing_catch
         What to do with a zero catch that starts a cohort, and with a missing catch: stop, or
         interpolate between the nearest years at the same age and report it.
+    missing_discards
+        A rule of their own for missing discards: take them as zero, or raise them from that
+        year's landings by the ratio of discards to landings at that age in the five nearest
+        years that have both.
     """
 
     equation: Literal["baranov", "pope"] = "baranov"
@@ -37,6 +41,7 @@ class CohortSettings(Settings):
     link_plus_group: bool = False
     zero_catch: Literal["stop", "interpolate"] = "stop"
     missing_catch: Literal["stop", "interpolate"] = "stop"
+    missing_discards: Literal["zero", "ratio"] | None = None
 
 
 class KnownBeta(Settings):

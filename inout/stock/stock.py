@@ -93,12 +93,16 @@ class Stock:
         """A new stock with other data or settings: ``stock.replace(years=(1990, 2010))``.
 
         When only the years change and the reference years fall outside them, or stood at the
-        old end, they become the last three.
+        old end, they become the last three. Ages of mean F that fall outside new ages go back to
+        their default.
         """
         if changes.get("years") and "reference_years" not in changes:
             changes["reference_years"] = reference_years_after(
                 self.reference_years, self.extent.years[-1], changes["years"]
             )
+        ages, fbar = changes.get("ages"), self.fbar_ages
+        if ages and fbar and not ages[0] <= fbar[0] <= fbar[1] <= ages[1]:
+            changes.setdefault("fbar_ages", None)
         return replace(self, **changes)
 
     @property
