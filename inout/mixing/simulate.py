@@ -46,6 +46,8 @@ class Scenario(Settings):
         Lognormal errors of each catch at age and of each year's CPUE.
     recruitment_sd, recruitment_correlation
         The standard deviation of log recruitment, and its correlation between the stocks.
+    local_recruitment_sd
+        The local stock's own standard deviation (default: `recruitment_sd`).
     outer_size
         Zone B's catch in numbers over zone A's.
     effort
@@ -72,6 +74,7 @@ class Scenario(Settings):
     cpue_cv: float = Field(default=0.1, ge=0, le=2)
     recruitment_sd: float = Field(default=0.5, ge=0, le=2)
     recruitment_correlation: float = Field(default=0.0, ge=-1, le=1)
+    local_recruitment_sd: float | None = Field(default=None, ge=0, le=2)
     outer_size: float = Field(default=5.0, ge=0.001, le=1000)
     effort: Literal["rise", "rise_and_fall", "fall", "constant"] = "rise"
     creep: float = Field(default=0.0, ge=-0.1, le=0.1)
@@ -227,10 +230,11 @@ def _draw(scenario: Scenario) -> _World:
     in_a = pressure * np.interp(AGES, (5, AGES[-1]), (1, 1 - scenario.dome))
     own, other = _normal(scenario, "recruits", (2, elapsed.size))
     rho = scenario.recruitment_correlation
-    deviations = np.array([rho * other + np.sqrt(1 - rho**2) * own, other])
+    sd, local_sd = scenario.recruitment_sd, scenario.local_recruitment_sd
+    local = (sd if local_sd is None else local_sd) * (rho * other + np.sqrt(1 - rho**2) * own)
     return _World(
         scenario,
-        recruits=np.exp(scenario.recruitment_sd * deviations),
+        recruits=np.exp([local, sd * other]),
         local_f=in_a * _selectivity(midpoint + scenario.selectivity_gap),
         global_f=np.array(
             [in_a * _selectivity(midpoint), outer * _selectivity(AGE_AT_SELECTION["outer"])]

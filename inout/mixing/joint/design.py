@@ -8,8 +8,18 @@ from numpy.polynomial.legendre import legvander
 from inout.arrays import Array
 from inout.mixing.joint.observations import Observations
 
+# The priors of the terms whose standard deviation is fixed; `variances` has the others.
 USUAL_F = 0.35
+LOG_F_SD = 0.7
+PAST_F_SD = 0.25
+PLUS_GROUP_SD = 1.0
+YOUNG_STEP_SD = 3.0
+STOCK_GAP_SD = 0.2
+CREEP_SD = 0.02
+IMBALANCE_SD = 0.15
 FLAT = 30.0
+
+DRIFTING_AGES = 4
 YEARS_PER_TREND = 10
 MAX_TRENDS = 5
 
@@ -19,7 +29,8 @@ class Term:
     """A block of parameters with independent normal priors.
 
     `effect` is ... × parameter. `sd` is a number, the name of an estimated standard deviation,
-    or None where the prior is among the model's residuals.
+    or None where the prior is among the model's residuals. The search begins at `start`, or
+    else at `mean`.
     """
 
     effect: Array
@@ -32,7 +43,8 @@ class Design:
     """The terms, laid end to end in one vector of parameters.
 
     They are ordered so that the local stock depends on the head of the vector, and the global
-    stock on a stretch that overlaps it in zone A's terms.
+    stock on a stretch that overlaps it in zone A's terms. `at` gives the place of each term and
+    each group of terms, and `effects` each group's effect.
     """
 
     def __init__(self, seen: Observations) -> None:
@@ -45,7 +57,7 @@ class Design:
             "zone_b": _zone_terms(seen, 1),
             "global_n": _cohort_terms(seen, "global") | {"size": _global_size(seen)},
             "effort": _effort_terms(seen),
-            "link": {"link": Term(np.ones(1), 0.3, 0.0)},
+            "recruits": {"imbalance": Term(np.ones(1), IMBALANCE_SD)},
         }
         self.terms = {name: term for group in groups.values() for name, term in group.items()}
         self.at: dict[str, slice] = {}
@@ -96,17 +108,17 @@ def _zone_terms(seen: Observations, zone: int) -> dict[str, Term]:
     young, old = _age_steps(seen, zone)
     walk = np.tri(seen.n_years, seen.n_years - 1, -1)
     slope = old.sum(axis=1, keepdims=True)
-    changing = np.hstack([young[:, -4:], slope / max(slope.max(), 1)])
+    changing = np.hstack([young[:, -DRIFTING_AGES:], slope / max(slope.max(), 1)])
     drift = np.einsum("ai,yk->ayik", changing, _trends(seen.n_years))
     rise = np.diff(seen.catch_curve(zone))[: young.shape[1]] + USUAL_F
     terms = {
         f"walk_{key}": Term((walk - walk.mean(axis=0))[None], f"walk_{key}"),
-        f"young_{key}": Term(young[:, None], 3.0, start=rise),
+        f"young_{key}": Term(young[:, None], YOUNG_STEP_SD, start=rise),
         f"old_{key}": Term(np.hstack([old, slope])[:, None], f"old_{key}"),
         f"drift_{key}": Term(drift.reshape(*drift.shape[:2], -1), f"drift_{key}"),
     }
     if zone:
-        terms["level_b"] = Term(np.ones((1, 1, 1)), 0.7, np.log(USUAL_F), _start_f(seen)[1])
+        terms["level_b"] = Term(np.ones((1, 1, 1)), LOG_F_SD, np.log(USUAL_F), _start_f(seen)[1])
     return terms
 
 
@@ -123,8 +135,8 @@ def _level_in_a(seen: Observations) -> Term:
 def _local_terms(seen: Observations) -> dict[str, Term]:
     young, _ = _age_steps(seen, 0)
     return {
-        "local_level": Term(np.ones((1, seen.n_years, 1)), 0.7, np.log(USUAL_F)),
-        "gap": Term(young[:, None], 0.2),
+        "local_level": Term(np.ones((1, seen.n_years, 1)), LOG_F_SD, np.log(USUAL_F)),
+        "gap": Term(young[:, None], STOCK_GAP_SD),
     }
 
 
@@ -133,11 +145,11 @@ def _cohort_terms(seen: Observations, stock: str) -> dict[str, Term]:
     count = seen.n_ages + seen.n_years - 1
     years_fished = np.maximum(seen.n_ages - 2 - np.arange(count), 0)
     terms = {
-        f"{stock}_cohorts": Term(np.eye(count), "recruits" if stock == "global" else None),
-        f"{stock}_past_f": Term(-1.0 * years_fished[:, None], 0.25, USUAL_F),
+        f"{stock}_cohorts": Term(np.eye(count), None),
+        f"{stock}_past_f": Term(-1.0 * years_fished[:, None], PAST_F_SD, USUAL_F),
     }
     if seen.plus_group:
-        terms[f"{stock}_plus_group"] = Term(np.eye(count, 1), 1.0, 1.0)
+        terms[f"{stock}_plus_group"] = Term(np.eye(count, 1), PLUS_GROUP_SD, 1.0)
     return terms
 
 
@@ -152,6 +164,6 @@ def _effort_terms(seen: Observations) -> dict[str, Term]:
     elapsed = np.arange(seen.n_years) - (seen.n_years - 1) / 2
     return {
         "effort_unit": Term(np.ones((1, 1)), FLAT, known.mean() if known.size else 0.0),
-        "creep": Term(-elapsed[:, None], 0.02),
+        "creep": Term(-elapsed[:, None], CREEP_SD),
         "catchability": Term(_trends(seen.n_years)[:, 1:], "catchability"),
     }

@@ -15,17 +15,12 @@ from inout.mixing.joint.design import Design
 from inout.mixing.joint.observations import Observations
 from inout.mixing.joint.profile import Profile
 from inout.mixing.joint.solve import Solution, Solver
+from inout.mixing.joint.variances import RECRUITS
 from inout.mixing.verdict import Estimate
 from inout.stock import Stock
 
 # The standard deviations that are reported, under the names that users see.
-REPORTED = {
-    "catch_a": "sd_catch_local",
-    "catch_b": "sd_catch_outer",
-    "effort": "sd_effort",
-    "local_recruits": "sd_recruitment_local",
-    "recruits": "sd_recruitment_global",
-}
+REPORTED = {"catch_a": "sd_catch_local", "catch_b": "sd_catch_outer", "effort": "sd_effort"}
 MAX_CORRELATION = 0.9
 
 
@@ -41,9 +36,9 @@ class JointFit:
         Empty when nothing was fitted. ``deviance(profile_beta)`` is the profile, which the
         interval cuts at ``attrs["cut"]``; ``beta_by_year(year)``; ``catch_residual(zone, year,
         age)`` and ``effort_residual(year)``, standardised, NaN where there is no observation;
-        the standard deviations ``sd_*`` of logs; the fleet's yearly ``creep``;
-        ``recruitment_link``, the slope of local on global log recruitment;
-        ``residual_correlation``, and the ``inflation`` by which it divided the deviance.
+        the standard deviations ``sd_*`` of logs (for a catch, the median over the ages); the
+        fleet's yearly ``creep``; the stocks' ``recruitment_correlation``; zone A's
+        ``residual_correlation``, and the ``inflation`` by which that divided the deviance.
     """
 
     beta: Estimate
@@ -91,8 +86,8 @@ def _declined(reasons: list[Note]) -> JointFit:
 
 def _diagnostics(stock: Stock, best: Solution, solver: Solver) -> xr.Dataset:
     seen = solver.design.seen
-    catch, effort, _ = np.split(best.standardised, np.cumsum([seen.log_catch.size, seen.n_years]))
-    catch = np.where(np.isnan(seen.log_catch), np.nan, catch.reshape(seen.log_catch.shape))
+    catch, effort, _ = seen.split(best.standardised)
+    catch = np.where(np.isnan(seen.log_catch), np.nan, catch)
     correlation = _residual_correlation(catch[0])
     capped = np.clip(correlation, 0, MAX_CORRELATION)
     names = np.array(solver.variances.names)
@@ -100,7 +95,7 @@ def _diagnostics(stock: Stock, best: Solution, solver: Solver) -> xr.Dataset:
         "beta_by_year": ("year", best.projection.beta_by_year),
         "catch_residual": (("zone", "age", "year"), catch),
         "effort_residual": ("year", np.where(np.isnan(seen.log_effort), np.nan, effort)),
-        "recruitment_link": best.projection.link,
+        **_recruitment(best, np.exp(best.log_sd[np.isin(names, RECRUITS)])),
         "residual_correlation": correlation,
         "inflation": (1 + capped) / (1 - capped),
         "creep": np.expm1(best.projection.values("creep")[0]),
@@ -112,6 +107,17 @@ def _diagnostics(stock: Stock, best: Solution, solver: Solver) -> xr.Dataset:
         variable.attrs["units"] = "1"
     data.creep.attrs["units"] = "1/year"
     return data if np.isfinite(seen.log_effort).any() else data.drop_vars(["creep", "sd_effort"])
+
+
+def _recruitment(best: Solution, contrast_sd: Array) -> dict[str, float]:
+    """Each stock's standard deviation of log recruitment, and their correlation."""
+    local, wide = np.linalg.inv(best.projection.rotation) * contrast_sd
+    sd_local, sd_wide = np.hypot(*local), np.hypot(*wide)
+    return {
+        "sd_recruitment_local": sd_local,
+        "sd_recruitment_global": sd_wide,
+        "recruitment_correlation": local @ wide / (sd_local * sd_wide),
+    }
 
 
 def _residual_correlation(residuals: Array) -> float:

@@ -11,6 +11,7 @@ from inout.arrays import Array
 from inout.mixing.joint.design import Design
 
 LOG_F_LIMITS = (-40.0, 2.5)
+COHORTS = ("local_cohorts", "global_cohorts")
 
 
 class Population:
@@ -53,7 +54,8 @@ class Projection:
     """Both stocks at one β and one vector of parameters.
 
     Each stock's catch in zone A is worked out as if it were the whole catch there, and the two
-    are mixed as β to 1 − β. So β is exactly ΣC₂/ΣC_A, and 0 and 1 are ordinary values.
+    are mixed as β to 1 − β. So β is exactly ΣC₂/ΣC_A, and 0 and 1 are ordinary values. The local
+    stock's size follows from β, and needs no parameter.
     """
 
     design: Design
@@ -75,19 +77,23 @@ class Projection:
         self.catch_a = self.beta * self.local_catch + (1 - self.beta) * self.wide_catch
         log_catch = np.array([np.log(self.catch_a) + log_total, log_f[2] + self.wide.log_mean])
         walk = self.design.terms["walk_a"].effect[0] @ self.values("walk_a")
-        surprise = self.values("local_cohorts") - self.link * self.values("global_cohorts")
         self.residuals = np.concatenate(
             [
                 (seen.log_catch - log_catch).ravel(),
                 seen.log_effort - walk - self._effect("effort"),
-                -surprise,
+                -self._recruit_contrasts().ravel(),
             ]
         )
 
     @property
-    def link(self) -> float:
-        """The slope of the local stock's log recruitment on the global stock's."""
-        return float(self.values("link")[0])
+    def rotation(self) -> Array:
+        """Turns the stocks' recruitment deviations into two independent series.
+
+        One is what the stocks share and the other what sets them apart, so the ratio of their
+        variances gives the correlation. The imbalance lets one stock vary more than the other.
+        """
+        imbalance = self.values("imbalance")[0]
+        return np.array([[1, 1], [1 - imbalance, -1 - imbalance]]) / np.sqrt(2)
 
     @property
     def beta_by_year(self) -> Array:
@@ -95,9 +101,23 @@ class Projection:
 
     def jacobian(self) -> Array:
         """Derivatives of the predictions: residual × parameter."""
-        design, at, cells = self.design, self.design.at, self.catch_a.size
+        design, at = self.design, self.design.at
         jacobian = np.zeros((self.residuals.size, design.size))
-        in_a, in_b = jacobian[: 2 * cells].reshape(2, *self.catch_a.shape, -1)
+        catch, effort, recruits = design.seen.split(jacobian)
+        self._fill_catch(*catch)
+        effort[:, at["walk_a"]] = design.terms["walk_a"].effect[0]
+        effort[:, at["effort"]] = design.effects["effort"]
+        for series, factors in zip(recruits, self.rotation, strict=True):
+            for stock, factor in zip(COHORTS, factors, strict=True):
+                np.fill_diagonal(series[:, at[stock]], factor)
+        recruits[1, :, at["imbalance"].start] = -self._recruit_contrasts()[0]
+        return jacobian
+
+    def _recruit_contrasts(self) -> Array:
+        return self.rotation @ [self.values(stock) for stock in COHORTS]
+
+    def _fill_catch(self, in_a: Array, in_b: Array) -> None:
+        design, at = self.design, self.design.at
         local, wide = design.span("local_n", "zone_a"), design.span("zone_a", "global_n")
         d_local = self._d_numbers(self.local, "local_n", local, self.f_local, "local_f", "zone_a")
         d_wide = self._d_numbers(self.wide, "global_n", wide, self.f_a, "zone_a", "global_f")
@@ -107,6 +127,7 @@ class Projection:
         for derivative, span, own in ((d_local, local, "local_f"), (d_wide, wide, "global_f")):
             for group in (own, "zone_a"):
                 derivative[..., _within(span, at[group])] += design.effects[group]
+        # Zone A's log catch is that of the mix of the two stocks' shares, plus the global total's.
         share = (self.beta * self.local_catch / self.catch_a)[..., None]
         d_local -= np.tensordot(self.local_catch, d_local, 2)
         d_total = np.tensordot(self.wide_catch, d_wide, 2)
@@ -115,14 +136,6 @@ class Projection:
         d_wide *= 1 - share
         d_wide += d_total
         in_a[..., wide] += d_wide
-
-        effort, cohorts = np.split(jacobian[2 * cells :], [design.seen.n_years])
-        effort[:, at["walk_a"]] = design.terms["walk_a"].effect[0]
-        effort[:, at["effort"]] = design.effects["effort"]
-        np.fill_diagonal(cohorts[:, at["local_cohorts"]], 1)
-        np.fill_diagonal(cohorts[:, at["global_cohorts"]], -self.link)
-        cohorts[:, at["link"].start] = -self.values("global_cohorts")
-        return jacobian
 
     def values(self, name: str) -> Array:
         """The parameters of one term or group."""

@@ -37,6 +37,12 @@ class Observations:
     def n_years(self) -> int:
         return self.log_catch.shape[2]
 
+    def split(self, rows: Array) -> tuple[Array, Array, Array]:
+        """Views of the model's residual rows: catches, efforts, and two series by cohort."""
+        catch, effort, cohorts = np.split(rows, np.cumsum([self.log_catch.size, self.n_years]))
+        rest = rows.shape[1:]
+        return catch.reshape(*self.log_catch.shape, *rest), effort, cohorts.reshape(2, -1, *rest)
+
     def catch_curve(self, zone: int) -> Array:
         """Mean log catch at each age."""
         return np.ma.masked_invalid(self.log_catch[zone]).mean(axis=1).filled(0)

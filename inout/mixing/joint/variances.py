@@ -10,8 +10,9 @@ PRIORS = {
     "catch_a": (0.2, 1.0),
     "catch_b": (0.2, 1.0),
     "effort": (0.15, 0.7),
-    "recruits": (0.6, 0.7),
-    "local_recruits": (0.6, 0.7),
+    # Their ratio puts the correlation of recruitments near 0.15, and rarely outside −0.5 to 0.7.
+    "recruits_shared": (0.6, 0.7),
+    "recruits_apart": (0.52, 0.7),
     "walk_a": (0.15, 0.7),
     "walk_b": (0.15, 0.7),
     "old_a": (0.05, 1.0),
@@ -21,7 +22,9 @@ PRIORS = {
     "catchability": (0.03, 1.0),
 }
 AGE_SPREAD = 0.3
-STOCK_SPREAD = 0.2
+FIRST_AGE_SPREAD = 0.9
+CORRELATION_SPREAD = 0.4
+RECRUITS = ("recruits_shared", "recruits_apart")
 SMALLEST = 0.01
 LARGEST_STEP = 1.0
 
@@ -40,7 +43,7 @@ class Variances:
         rows = [
             np.arange(2 * seen.n_ages).repeat(seen.n_years),
             np.full(seen.n_years, index("effort")),
-            np.full(seen.n_ages + seen.n_years - 1, index("local_recruits")),
+            np.repeat([index(name) for name in RECRUITS], seen.n_ages + seen.n_years - 1),
         ]
         self.n_residuals = sum(map(len, rows))
         self.fixed = np.zeros(self.n_residuals + design.size)
@@ -57,13 +60,13 @@ class Variances:
         self.precision = np.linalg.inv(self._covariance(seen.n_ages))
 
     def _covariance(self, n_ages: int) -> Array:
-        """A zone's ages have much the same error, and the two stocks' recruitments vary alike."""
-        family = np.array([name.removeprefix("local_") for name in self.names])
+        """A zone's ages have much the same error, and the two series of recruits vary alike."""
+        family = np.array(["recruits" if name in RECRUITS else name for name in self.names])
         spread = np.array([PRIORS[name][1] for name in self.names])
         own = np.zeros(len(family))
         own[: 2 * n_ages] = AGE_SPREAD
-        own[[0, n_ages]] = 3 * AGE_SPREAD
-        own[self.names.index("local_recruits")] = STOCK_SPREAD
+        own[[0, n_ages]] = FIRST_AGE_SPREAD
+        own[self.names.index("recruits_apart")] = CORRELATION_SPREAD
         return (family[:, None] == family) * spread**2 + np.diag(own**2)
 
     def weights(self, log_sd: Array) -> Array:
