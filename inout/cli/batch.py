@@ -21,7 +21,7 @@ def assess_and_write(name: str, out: Path, given: Mapping[str, Any], jobs: int) 
     """One stock's run, with the command's parameters in `given`."""
     options = estimation_options(given)
     result = assess(stock_as_asked(name, given), jobs=jobs, **options)
-    write_assessment(result, out, Language(given["lang"]))
+    write_assessment(result, out, given["lang"])
     return result
 
 

@@ -52,7 +52,7 @@ def sensitivity(
     loaded = estimation.stock_as_asked(stock, context.params)
     progress = partial(with_progress, label="Varying the choices")
     result = analyse(loaded, jobs=jobs or -1, progress=progress, **options)
-    write_sensitivity(result, out, say)
+    write_sensitivity(result, out, say.code)
     estimation.show_verdicts(result.base, say)
     if (table := ranking_table(result, say)).rows:
         show_table(table.header, table.rows, text_columns=table.text_columns)

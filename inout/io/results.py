@@ -1,6 +1,7 @@
 """What every saved result says about where it came from, and how to open one."""
 
 import json
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
@@ -49,9 +50,9 @@ def provenance(stock: Stock, **settings: Any) -> dict[str, Any]:
     }
 
 
-def results_folder(stock: Stock, out: str | Path) -> Any:
+def results_folder(stock: Stock, out: str | Path) -> AbstractContextManager[Path]:
     """`output_folder`, guarding the files that the stock was read from."""
-    return output_folder(out, [path for s in stock.sources if (path := getattr(s, "path", None))])
+    return output_folder(out, [source.path for source in stock.sources if source.path])
 
 
 def write_results(data: xr.Dataset, summary: dict[str, Any], folder: Path) -> None:

@@ -34,7 +34,7 @@ def catalogue(topic: str) -> dict[str, dict[str, str]]:
 
 @dataclass(frozen=True)
 class Language(Formatter):
-    """Writes in one language: ``say("stock.no_catch", year=1990)``, ``say.number(1.5, ".2f")``."""
+    """Writes in one language: ``say("common.figure", number=2)``, ``say.number(1.5, ".2f")``."""
 
     code: str = "en"
 
@@ -50,7 +50,7 @@ class Language(Formatter):
         """A number for display, with the language's separators; a dash where there is none."""
         if value is None or value != value:
             return MISSING
-        written = re.sub(r"^-(?=[0.]+%?$)", "+" if "+" in spec else "", format(value, spec))
+        written = re.sub(r"^[-+](?=[0.]+%?$)", "", format(value, spec))  # zero has no sign
         written = re.sub(r"^-", "−", written)
         if self.code == "fr":
             return written.replace(",", "\u00a0").replace(".", ",").replace("%", "\u00a0%")

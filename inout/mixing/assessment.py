@@ -114,7 +114,7 @@ class Assessment:
                 )
             ],
             "advice_flips_at": list(self.decision.flips),
-            "safest_effort": [asdict(choice) for choice in self.decision.safest],
+            "least_regret": [asdict(choice) for choice in self.decision.least_regret],
             "notes": [str(item) for item in (*self.stock.notes, *self.notes)],
         }
 

@@ -12,7 +12,7 @@ from inout.cohort.vpa import back_calculate, from_terminal_f
 from inout.cohort.zones import terminal_f
 from inout.mixing.matching import slopes
 from inout.mixing.options import DYNAMIC, Options
-from inout.mixing.production_fit import ProductionFit
+from inout.mixing.production_fit import Redraw
 from inout.mixing.reference import reference_state
 from inout.mixing.split import Cohorts, split_cohorts
 from inout.production.curves import CURVES
@@ -75,7 +75,7 @@ class Resampler:
 
 
 def bootstrap(
-    resampler: Resampler, fits: Mapping[str, ProductionFit], multipliers: Array, jobs: int = 1
+    resampler: Resampler, redraws: Mapping[str, Redraw], multipliers: Array, jobs: int = 1
 ) -> dict[str, Array]:
     """Each model's β* in each replicate; NaN where the replicate's CPUE does not fall."""
     options = resampler.options
@@ -85,9 +85,9 @@ def bootstrap(
         size = min(BATCH, options.replicates - start)
         inout = resampler.cpue(np.random.default_rng([options.seed, start]), size, multipliers)
         roots = {}
-        for model, fit in fits.items():
+        for model, redraw in redraws.items():
             stream = [options.seed, start, 1 + (*CURVES, *DYNAMIC).index(model)]
-            production = fit.redraw(np.random.default_rng(stream), size, multipliers)
+            production = redraw(np.random.default_rng(stream), size, multipliers)
             falls = np.isfinite(production).all(axis=-1) & (production[:, -1] < production[:, 0])
             slope = slopes(inout, np.where(falls[:, None], production, np.nan))
             roots[model] = np.where(falls, _first_roots(betas, slope - 1), np.nan)
@@ -95,7 +95,7 @@ def bootstrap(
 
     starts = range(0, options.replicates, BATCH)
     batches = Parallel(jobs, prefer="threads")(delayed(batch)(start) for start in starts)
-    return {model: np.concatenate([roots[model] for roots in batches]) for model in fits}
+    return {model: np.concatenate([roots[model] for roots in batches]) for model in redraws}
 
 
 def _lognormal(generator: np.random.Generator, cv: float, shape: tuple[int, ...]) -> Array:

@@ -14,7 +14,7 @@ TRIAL_CHANGE = 0.2
 
 
 @dataclass(frozen=True)
-class SafestEffort:
+class LeastRegret:
     """The multiplier whose worst shortfall, over a range of β, is least (minimax regret).
 
     The shortfall at one β is the share of that β's best yield that is forgone. `scope` is
@@ -40,13 +40,13 @@ class Decision:
         ``yield_elasticity(beta)``, the % of yield that 1% more effort brings.
     flips
         The β at which more effort stops, or starts, raising zone A's yield.
-    safest
+    least_regret
         For every β, then for the plausible ones where there is such a range.
     """
 
     data: xr.Dataset
     flips: tuple[float, ...]
-    safest: tuple[SafestEffort, ...]
+    least_regret: tuple[LeastRegret, ...]
 
     def direction(self) -> Note:
         """Whether more effort pays, in one sentence."""
@@ -57,20 +57,11 @@ class Decision:
             return note("decision.flips", beta=self.flips[0])
         return note("decision.flips_at", betas=list(self.flips))
 
-    def conclusions(self, beta_range: tuple[float, float] = (0, 1)) -> list[Note]:
-        """What more effort does at every β in a range."""
-        trial = self.data.change.sel(multiplier=1 + TRIAL_CHANGE, method="nearest")
-        trial = within(trial, beta_range)
-        found = []
-        for quantity in QUANTITIES:
-            change = trial.sel(quantity=quantity).dropna("beta")
-            if change.size:
-                low, high = float(change.min()), float(change.max())
-                span = note(
-                    "decision.by" if high - low < 5e-4 else "decision.by_range", low=low, high=high
-                )
-                found.append(note(f"decision.{quantity}", effort=TRIAL_CHANGE, change=span))
-        return found
+    def effects(self, beta_range: tuple[float, float] = (0, 1)) -> dict[str, tuple[float, float]]:
+        """The least and most that 20% more effort changes each quantity, over a range of β."""
+        trial = within(self.data.change.sel(multiplier=1 + TRIAL_CHANGE), beta_range)
+        known = trial.dropna("quantity", how="all")
+        return {str(row.quantity.item()): (float(row.min()), float(row.max())) for row in known}
 
 
 def within(values: xr.DataArray, beta_range: tuple[float, float]) -> xr.DataArray:
@@ -92,21 +83,23 @@ def decide(
     flips = CubicSpline(curves.beta.values, elasticity).roots(extrapolate=False)
     scopes = {"zone_a": curves["yield"], "both_zones": curves["yield"] + curves.yield_outer}
     ranges = dict.fromkeys([(0.0, 1.0), plausible or (0.0, 1.0)])
-    safest = [_safest(scope, yields, span) for span in ranges for scope, yields in scopes.items()]
+    least_regret = [
+        _least_regret(scope, yields, span) for span in ranges for scope, yields in scopes.items()
+    ]
     data = xr.Dataset(
         {
             "change": change.assign_attrs(units="1"),
             "yield_elasticity": ("beta", elasticity, {"units": "1"}),
         }
     )
-    return Decision(data, tuple(flips.tolist()), tuple(safest))
+    return Decision(data, tuple(flips.tolist()), tuple(least_regret))
 
 
-def _safest(scope: str, yields: xr.DataArray, beta_range: tuple[float, float]) -> SafestEffort:
+def _least_regret(scope: str, yields: xr.DataArray, beta_range: tuple[float, float]) -> LeastRegret:
     yields = within(yields, beta_range)
     worst = (1 - yields / yields.max("multiplier")).max("beta")
     best = int(worst.values.argmin())
-    return SafestEffort(
+    return LeastRegret(
         scope,
         beta_range,
         multiplier=float(worst.multiplier[best]),

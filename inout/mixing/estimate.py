@@ -16,7 +16,7 @@ from inout.mixing.joint import JointFit, fit_joint, obstacles
 from inout.mixing.matching import CurveMatch, compared_multipliers, match_curve
 from inout.mixing.morphometric import morphometric_beta
 from inout.mixing.options import Options
-from inout.mixing.production_fit import ProductionFit, fit_production
+from inout.mixing.production_fit import Redraw, fit_production
 from inout.mixing.reference import reference_state
 from inout.mixing.split import Cohorts, split_cohorts
 from inout.mixing.verdict import Estimate, with_interval
@@ -109,15 +109,15 @@ def _match_curves(
     reference = reference_state(stock, cohorts)
     multipliers = compared_multipliers(series, options.effort_range)
     matches: dict[str, CurveMatch] = {}
-    matched: dict[str, ProductionFit] = {}
+    matched: dict[str, Redraw] = {}
     for model in options.models:
         fit = fit_production(model, series)
         if isinstance(fit, Note):
             matches[model] = CurveMatch.impossible(fit)
             continue
         matches[model] = match_curve(reference, series, fit, multipliers)
-        if matches[model].beta.estimate is not None:
-            matched[model] = fit
+        if matches[model].beta.estimate is not None and fit.redraw:
+            matched[model] = fit.redraw
     if matched and options.replicates:
         roots = bootstrap(Resampler(stock, cohorts, options), matched, multipliers, jobs)
         for model, draws in roots.items():

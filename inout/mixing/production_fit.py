@@ -6,12 +6,19 @@ from functools import partial
 
 import numpy as np
 
+from inout import production
 from inout.arrays import Array
-from inout.messages import Note, note
+from inout.errors import ConvergenceError, InputError
+from inout.messages import Note, collect_notes, note
 from inout.mixing.effort import EffortSeries
-from inout.production.curves import Curve, fit_curve
+from inout.mixing.options import DYNAMIC
+from inout.production.curves import Curve, bent, fit_curve
 
 MAX_AUTOCORRELATION = 0.9
+BLOCK_YEARS = 3
+SHAPES = {"fox": 1.0, "schaefer": 2.0}
+
+Redraw = Callable[[np.random.Generator, int, Array], Array]
 
 
 @dataclass(frozen=True)
@@ -19,10 +26,11 @@ class ProductionFit:
     """Equilibrium CPUE against the multiplier.
 
     ``redraw(generator, size, multipliers)`` gives the curves of `size` refits to resampled data.
+    It is None for a fit that is too poorly determined to refit.
     """
 
     cpue: Callable[[Array], Array]
-    redraw: Callable[[np.random.Generator, int, Array], Array]
+    redraw: Redraw | None
     r_squared: float
     shape: float
     doubts: tuple[Note, ...] = ()
@@ -30,11 +38,51 @@ class ProductionFit:
 
 def fit_production(model: str, series: EffortSeries) -> ProductionFit | Note:
     """Fit one of `Options.models`, or say why it cannot be fitted."""
+    if model in DYNAMIC:
+        return _fit_dynamic(model.removeprefix("dynamic_"), series)
     effort, cpue = series.multiplier[series.used], series.cpue[series.used]
     curve = fit_curve(model, effort, cpue)
     doubts = [note("beta.shape_at_limit", shape=float(curve.shape))] if curve.shape_at_limit else []
     redraw = partial(_refit, curve, effort, cpue)
     return ProductionFit(curve.cpue, redraw, float(curve.r_squared), float(curve.shape), (*doubts,))
+
+
+def _fit_dynamic(model: str, series: EffortSeries) -> ProductionFit | Note:
+    """Fit the latest unbroken run of years, with effort as it was, not averaged."""
+    known = np.flatnonzero(series.yearly > 0)
+    years = np.split(known, np.flatnonzero(np.diff(known) > 1) + 1)[-1]
+    data = {"year": years, "effort": series.yearly[years], "cpue": series.cpue[years]}
+    try:
+        with collect_notes():
+            fit = production.fit(data, model, "dynamic")
+    except (InputError, ConvergenceError) as error:
+        return note("beta.dynamic_failed", reasons=note("sensitivity.failed", error=str(error)))
+    if not fit.converged:
+        return note("beta.dynamic_failed", reasons=fit.reasons[0])
+    shape, explained = fit.parameters.get("m") or SHAPES[model], fit.explained or 0.0
+    if fit.status != "estimated":
+        # MSY may be unknown while the curve within the observed effort is not.
+        doubt = note("beta.dynamic_doubtful", reason=fit.reasons[0])
+        return ProductionFit(fit.equilibrium_cpue, None, explained, shape, (doubt,))
+    redraw = partial(_refit_dynamic, fit, shape)
+    return ProductionFit(fit.equilibrium_cpue, redraw, explained, shape)
+
+
+def _refit_dynamic(
+    fit: "production.Fit",
+    shape: float,
+    generator: np.random.Generator,
+    size: int,
+    multipliers: Array,
+) -> Array:
+    seed, block = int(generator.integers(2**32)), min(BLOCK_YEARS, fit.observations // 2)
+    with collect_notes():
+        draws = production.bootstrap(fit, max(size, 20), block=block, seed=seed).draws[:size]
+    drawn = {str(row.quantity.item()): row.values[:, None] for row in draws.T}
+    # The curve in terms of MSY: U = (MSY/f_MSY)·(m − (m − 1)·f/f_MSY)^(1/(m − 1)).
+    with np.errstate(over="ignore", invalid="ignore"):
+        relative = np.exp(bent(1 - multipliers / drawn["effort_msy"], drawn.get("m", shape) - 1))
+        return drawn["msy"] / drawn["effort_msy"] * relative
 
 
 def _refit(

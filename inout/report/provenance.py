@@ -13,7 +13,7 @@ from inout.stock.labelled import spans
 def zone_title(stock: Stock, zone: str, say: Language) -> str:
     """``Zone A``, with the user's name for it if there is one."""
     title, name = say(f"common.zone_{zone}"), stock.zones[zone].name
-    return say("common.named_zone", zone=title, name=name) if name else title
+    return say("common.labelled", label=title, text=name) if name else title
 
 
 def own_words(texts: Iterable[str | Mapping[str, str]], say: Language) -> list[str]:

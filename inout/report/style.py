@@ -53,6 +53,8 @@ SETTINGS: dict[Any, Any] = {
     "lines.markersize": 4,
     "text.parse_math": False,  # a $ in a name is a dollar sign
     "text.usetex": False,
+    "figure.constrained_layout.h_pad": 0.07,
+    "figure.constrained_layout.w_pad": 0.07,
     "savefig.dpi": 150,
 }
 

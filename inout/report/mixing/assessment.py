@@ -18,7 +18,7 @@ def assessment_page(result: Assessment, say: Language) -> Page:
         *finding.cautions(result, say),
         finding.verdict_table(result, say),
         Paragraph(result.decision.direction().text(say.code)),
-        *finding.conclusions(result, say),
+        finding.effects_table(result, say),
     ]
     stocks = Chart(
         "stocks", stock_figures.stocks_by_beta(result, say), say("report.stocks_caption")
@@ -104,7 +104,7 @@ def _matching(result: Assessment, say: Language) -> list[Block]:
     matches, series = result.beta.curve_matching, result.beta.effort
     fitted = {model: match for model, match in matches.items() if match.data}
     if not fitted or series is None:
-        return [Paragraph(str(next(iter(matches.values())).beta.reasons[0].text(say.code)))]
+        return [Paragraph(next(iter(matches.values())).beta.reasons[0].text(say.code))]
     header = [say("report.production_model"), "R²", "m", "β*", say("report.least_distance")]
     rows = [
         [

@@ -51,8 +51,8 @@ def curve_matching(
     fits.set_title(say("report.panel_fits"))
     for panel in (fits, curves):
         panel.set(xlabel=say("report.effort_axis"), ylabel=say("report.cpue_axis"))
-    for panel in panels:
-        panel.legend()
+    for panel, corner in zip(panels, ("right", "right", "left", "left"), strict=True):
+        panel.legend(loc=f"upper {corner}")
     beta_scale(figure, panels, say)
     return figure
 
@@ -77,7 +77,7 @@ def joint_profile(fit: JointFit, say: Language) -> Figure:
     figure, (profile, by_year) = new_figure(say, 1, 2, height=2.9)
     data, beta = fit.data, fit.beta
     cut = data.attrs["cut"]
-    profile.plot(data.profile_beta, data.deviance, "o-", color=BLUE, markersize=3)
+    profile.plot(data.profile_beta, data.deviance, color=BLUE)
     profile.axhline(cut, color=GREY, linewidth=0.8, linestyle="--")
     if beta.lower is not None and beta.upper is not None:
         profile.axvspan(beta.lower, beta.upper, color=BLUE, alpha=0.12, linewidth=0)

@@ -29,7 +29,7 @@ def comparison_page(
         if split:
             opening.append(Paragraph(say("report.split_stocks", names="; ".join(split)), "warning"))
         findings = [
-            say("common.named_zone", zone=r.stock.name, name=r.finding) for r in results.values()
+            say("common.labelled", label=r.stock.name, text=r.finding) for r in results.values()
         ]
         opening += [beta_table(results, say), Bullets(findings)]
         curves = [Chart("comparison", _curves(results, say), say("report.comparison_caption"))]

@@ -18,21 +18,21 @@ from inout.report.page import write_page
 from inout.version import __version__
 
 
-def write_assessment(result: Assessment, out: str | Path, say: Language) -> None:
+def write_assessment(result: Assessment, out: str | Path, lang: str) -> None:
     """Write an assessment into `out`, all or nothing."""
     with results_folder(result.stock, out) as folder:
-        write_page(assessment_page(result, say), folder)
+        write_page(assessment_page(result, Language(lang)), folder)
         _write_tables(result, folder / "tables")
         _write_taf_tables(result, folder / "tables" / "taf")
         summary = provenance(result.stock, **result.options.model_dump()) | result.summary()
         write_results(result.to_dataset(), summary, folder)
 
 
-def write_sensitivity(result: Sensitivity, out: str | Path, say: Language) -> None:
+def write_sensitivity(result: Sensitivity, out: str | Path, lang: str) -> None:
     """Write a sensitivity analysis into `out`, all or nothing."""
     base, cases = result.base, result.table()
     with results_folder(base.stock, out) as folder:
-        write_page(sensitivity_page(result, say), folder)
+        write_page(sensitivity_page(result, Language(lang)), folder)
         _write_tables(base, folder / "tables")
         write_csv(cases, folder / "tables" / "sensitivity.csv")
         write_csv(result.ranking(), folder / "tables" / "ranking.csv")

@@ -2,8 +2,9 @@
 
 from inout.messages import MISSING, Language
 from inout.mixing.assessment import Assessment
+from inout.mixing.decision import TRIAL_CHANGE
 from inout.mixing.verdict import Estimate
-from inout.report.page import Block, Bullets, Paragraph, Section, Table
+from inout.report.page import Block, Paragraph, Section, Table
 from inout.report.provenance import closing_sections, zone_title
 from inout.stock import Stock
 from inout.stock.labelled import spans
@@ -62,17 +63,24 @@ def cautions(result: Assessment, say: Language) -> list[Block]:
     return blocks
 
 
-def conclusions(result: Assessment, say: Language) -> list[Block]:
-    """The effects of more effort at every β, and over its plausible range."""
-    ranges = {"report.at_every_beta": (0.0, 1.0)}
-    if result.plausible not in (None, (0, 1)):
+def effects_table(result: Assessment, say: Language) -> Table:
+    """What more effort does at any β, and over its plausible range."""
+
+    def cell(low: float, high: float) -> str:
+        same = say.number(low, "+.1%") == say.number(high, "+.1%")
+        return say.number(low, "+.1%") if same else say("report.change_range", low=low, high=high)
+
+    columns = {say("report.at_every_beta"): result.decision.effects()}
+    if (span := result.plausible) and span != (0, 1):
         key = "report.over_known_range" if result.stock.known_beta else "report.over_interval"
-        ranges[key] = result.plausible or (0.0, 1.0)
-    blocks: list[Block] = []
-    for key, (low, high) in ranges.items():
-        found = [item.text(say.code) for item in result.decision.conclusions((low, high))]
-        blocks += [Paragraph(say(key, low=low, high=high), "heading"), Bullets(found)]
-    return blocks
+        columns[say(key, low=span[0], high=span[1])] = result.decision.effects(span)
+    rows = [
+        [say(f"sensitivity.{quantity}")]
+        + [cell(*found[quantity]) if quantity in found else MISSING for found in columns.values()]
+        for quantity in result.decision.effects()
+    ]
+    caption = say("report.effects_caption", effort=TRIAL_CHANGE)
+    return Table(caption, [say("report.change_in"), *columns], rows)
 
 
 def closing(result: Assessment, say: Language) -> list[Section]:

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from inout.messages import Language
 from inout.mixing.assessment import TENTHS, Assessment
-from inout.mixing.decision import QUANTITIES, SafestEffort
+from inout.mixing.decision import QUANTITIES, LeastRegret
 from inout.mixing.sensitivity import ESTIMATORS, Sensitivity
 from inout.mixing.verdict import Estimate
 from inout.report.mixing import finding
@@ -25,20 +25,21 @@ def sensitivity_page(result: Sensitivity, say: Language) -> Page:
     opening: list[Block] = [
         Paragraph(base.decision.direction().text(say.code), "finding"),
         *finding.cautions(base, say),
-        Bullets([base.finding.text(say.code), *firmness, _safest_sentence(base, say)]),
+        Bullets([base.finding.text(say.code), *firmness, _least_regret_sentence(base, say)]),
+        finding.effects_table(base, say),
         finding.verdict_table(base, say),
     ]
     matters: list[Block] = [
         _slider(base, say),
         yield_chart(base, say),
         Chart("advice", _advice_figure(base, say), say("sensitivity.advice_caption")),
-        *finding.conclusions(base, say),
     ]
     sections = [
         Section(say("report.finding"), opening),
         Section(say("sensitivity.matters"), matters),
         Section(
-            say("sensitivity.decisions"), [_safest_table(base, say), *_decision_tables(base, say)]
+            say("sensitivity.decisions"),
+            [_least_regret_table(base, say), *_decision_tables(base, say)],
         ),
         Section(say("sensitivity.firm"), _firmness(result, say)),
         *finding.closing(base, say),
@@ -74,16 +75,21 @@ def _slider(base: Assessment, say: Language) -> Slider:
     )
 
 
-def _safest_sentence(base: Assessment, say: Language) -> str:
-    safest = base.decision.safest[0]
-    key = "sensitivity.safest_at_limit" if safest.at_limit else "sensitivity.safest"
+def _least_regret_sentence(base: Assessment, say: Language) -> str:
+    least_regret = base.decision.least_regret[0]
+    key = (
+        "sensitivity.least_regret_at_limit" if least_regret.at_limit else "sensitivity.least_regret"
+    )
     return say(
-        key, multiplier=safest.multiplier, loss=safest.shortfall, now=safest.present_shortfall
+        key,
+        multiplier=least_regret.multiplier,
+        loss=least_regret.shortfall,
+        now=least_regret.present_shortfall,
     )
 
 
-def _safest_table(base: Assessment, say: Language) -> Table:
-    def row(choice: SafestEffort) -> list[str]:
+def _least_regret_table(base: Assessment, say: Language) -> Table:
+    def row(choice: LeastRegret) -> list[str]:
         low, high = choice.beta_range
         return [
             say(f"sensitivity.{choice.scope}"),
@@ -92,9 +98,11 @@ def _safest_table(base: Assessment, say: Language) -> Table:
             *(say.number(x, ".1%") for x in (choice.shortfall, choice.present_shortfall)),
         ]
 
-    columns = ("scope", "beta_range", "safest_effort", "worst_loss", "worst_loss_now")
+    columns = ("scope", "beta_range", "least_regret_effort", "worst_loss", "worst_loss_now")
     header = [say(f"sensitivity.{column}") for column in columns]
-    return Table(say("sensitivity.safest_caption"), header, [*map(row, base.decision.safest)])
+    return Table(
+        say("sensitivity.least_regret_caption"), header, [*map(row, base.decision.least_regret)]
+    )
 
 
 def _decision_tables(base: Assessment, say: Language) -> list[Table]:
@@ -174,30 +182,26 @@ def ranking_table(result: Sensitivity, say: Language) -> Table:
 
 
 def _case_table(result: Sensitivity, factors: list[str], say: Language) -> Table:
-    def cell(beta: Estimate | None) -> str:
+    def cells(estimates: list[Estimate | None]) -> list[str]:
+        declined = [beta for beta in estimates if beta and beta.estimate is None]
+        reasons = dict.fromkeys(beta.reasons[-1].text(say.code) for beta in declined)
+        return [*map(figure, estimates), " ".join(reasons)]
+
+    def figure(beta: Estimate | None) -> str:
         if beta is None:
             return ""
-        if beta.estimate is None:
-            return " ".join(reason.text(say.code) for reason in beta.reasons)
-        doubt = "" if beta.status == "estimated" else f" ({say(f'beta.{beta.status}')})"
-        return say.number(beta.estimate, ".2f") + doubt
+        doubted = beta.status != "estimated" and beta.estimate is not None
+        return say.number(beta.estimate, ".2f") + f" ({say(f'beta.{beta.status}')})" * doubted
 
-    rows = [
-        [say("sensitivity.base"), "", *(cell(result.base_estimate(name)) for name in ESTIMATORS)]
-    ]
-    rows += [
-        [
-            say(f"sensitivity.{case.factor}"),
-            case.label.text(say.code),
-            cell(case.curve_matching),
-            cell(case.joint),
-        ]
-        for case in sorted(result.cases, key=lambda case: factors.index(case.factor))
-    ]
-    names = ("choice", "variation", *ESTIMATORS)
+    rows = [[say("sensitivity.base"), *cells([result.base_estimate(name) for name in ESTIMATORS])]]
+    for case in sorted(result.cases, key=lambda case: factors.index(case.factor)):
+        label = say("common.labelled", label=say(f"sensitivity.{case.factor}"), text=case.label)
+        rows.append([label, *cells([case.curve_matching, case.joint])])
+    names = ("variation", *ESTIMATORS, "why_none")
     header = [finding.sentence_case(say(f"sensitivity.{name}")) for name in names]
-    model = say(f"report.{result.base.options.models[0]}")
-    return Table(say("sensitivity.cases_caption", model=model), header, rows, range(4), [0])
+    columns = len(header) - (not any(row[-1] for row in rows))
+    caption = say("sensitivity.cases_caption", model=say(f"report.{result.base.options.models[0]}"))
+    return Table(caption, header[:columns], [row[:columns] for row in rows], (0, 3), [0])
 
 
 @house_style()

@@ -54,9 +54,7 @@ def draw_yield(panel: Axes, result: Assessment, say: Language) -> None:
     lines_by_beta(panel, curves.multiplier, curves["yield"])
     tenths = curves.sel(beta=TENTHS)
     peaks = tenths.multiplier_max, tenths.yield_max
-    panel.scatter(
-        *peaks, s=22, c=BETA_COLOURS(TENTHS), edgecolors="white", linewidths=0.6, zorder=3
-    )
+    panel.scatter(*peaks, s=26, c=BETA_COLOURS(TENTHS), edgecolors=INK, linewidths=0.6, zorder=3)
     if (chosen := result.at_estimate) is not None:
         label = say("report.beta_is", beta=float(chosen.beta))
         panel.plot(curves.multiplier, chosen["yield"], "--", color=INK, linewidth=2, label=label)
@@ -117,6 +115,7 @@ def stocks_by_beta(result: Assessment, say: Language) -> Figure:
         mortality.set(ylabel=say("report.fbar_axis", ages=curves.fbar.ages), ylim=(0, None))
         recruitment.set(ylabel=say("report.recruits_axis", age=int(curves.age[0])), ylim=(0, None))
         year_axis(recruitment, say)
+        mortality.set_ylim(top=1.1 * float(curves.fbar.max()))
     beta_scale(figure, panels, say)
     return figure
 
