@@ -170,6 +170,14 @@ def test_a_cohort_with_neither_index_nor_last_catch_is_named():
         tuned([replace(SPRING, index=SPRING.index[:, 1:])], catch)
 
 
+def test_a_cohort_that_dies_out_is_named():
+    catch = changed(NOISY.catch, 0, year=2010, age=6)
+    index = SPRING.index[:, :5]
+    index = index.where(index.year - index.age != 2004, index / 10)
+    with pytest.raises(ConvergenceError, match=r"born in 2004 fall towards zero.*age 6 in 2010"):
+        tuned([TuningFleet("new year", index, 0, 0)], catch)
+
+
 def test_a_loose_tolerance_changes_nothing_and_too_few_iterations_are_an_error():
     assert_allclose(tuned(tol=1.0).harvest, tuned().harvest, rtol=1e-12)
     with pytest.raises(ConvergenceError, match=r"maxit = 8 .* cohort born in \d{4}"):

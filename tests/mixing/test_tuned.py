@@ -58,5 +58,7 @@ def test_channel_plaice_is_tuned_in_both_zones(mirror):
     alone, curves = assess_zones(stock), equilibrium_yield(stock, BETAS, [0.5, 1])
     assert [zone.method for zone in alone.zones.values()] == ["xsa", "xsa"]
     assert (curves["yield"] > 0).all()
+    untuned = load_stock("plaice-7d").data
+    assert stock.data.drop_vars("terminal_f").equals(untuned.drop_vars("terminal_f"))
     for name, zone in (("local", "local"), ("global", "outer")):
         assert_allclose(curves.stock_n.sel(beta=1, stock=name), alone[zone].cohorts.stock_n, 1e-7)

@@ -100,8 +100,8 @@ def test_a_failed_peel_and_a_strong_pattern_are_on_top():
     assert any("Mohn's rho for biomass lies outside" in text for text in said)
 
 
-def test_the_smallest_stock_has_a_report():
-    zone = DATA.zone(maturity=None, discard_numbers=DATA.catch / 4, xsa=XsaSettings(qage=1))
-    charts = blocks(assess_zones(Stock(local=zone, ages=(1, 3), years=(2013, 2015))), Chart)
+def test_three_years_without_maturity_or_discard_weights_have_a_report():
+    zone = DATA.zone(maturity=None, discard_numbers=DATA.catch / 4)
+    charts = blocks(assess_zones(Stock(local=zone, years=(2013, 2015))), Chart)
     assert "total biomass stands in" in charts[0].caption
     assert "only the landings are shown" in charts[0].caption

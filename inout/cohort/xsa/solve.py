@@ -31,6 +31,8 @@ NEUTRAL = 1e-4
 RUNS_AT_ONCE = 34
 # Steps also vanish as abundance runs off to infinity, which is no solution.
 LEAST_MEAN_F = 1e-4
+# Survivors this small, beside the largest last catch, are on their way to zero.
+VANISHED = 1e-9
 CLEAR_SLOPE_T = 2.0
 
 
@@ -50,6 +52,7 @@ class Model:
 
     def __init__(self, catch: Array, m: Array, seen: Observations, settings: XsaSettings) -> None:
         self.cohorts = Cohorts(catch, m, exact=settings.vpa)
+        self.last_catch = self.cohorts.catch[terminal_cells(*catch.shape[1:])]
         self.shrinkage = Shrinkage(seen, self.cohorts, settings)
         weighted = (seen.taper > 0)[:, None]
         young = np.arange(len(seen.ages)) < seen.power_ages
@@ -82,8 +85,7 @@ class Model:
 
     def start(self) -> Array:
         """Log survivors after the first iterations, from survivors equal to the last catch."""
-        last_catch = self.cohorts.catch[terminal_cells(*self.cohorts.cells.shape)]
-        log_survivors = np.log(np.maximum(last_catch, 1))
+        log_survivors = np.log(np.maximum(self.last_catch, 1))
         for _ in range(WARM_UP):
             log_survivors = log_survivors + self.step(log_survivors, power=False)
         return log_survivors
@@ -117,8 +119,8 @@ def _tune(catch: Array, m: Array, seen: Observations, settings: XsaSettings) -> 
     if (uninformed := model.uninformed()).any():
         raise InputError(*_no_information(uninformed, seen, settings))
     found = _converge(model, settings)
+    _check_convergence(found, model, seen, settings)
     population = model.cohorts.rebuild(found.x)
-    _check_convergence(found, _runs_away(model, found), seen, settings)
     _warn_of_weak_slopes(model.young, population, seen)
     n, z = (model.cohorts.by_year(values) for values in (np.exp(population.log_n), population.z))
     f = np.where(catch > 0, np.maximum(z - m, 0), 0)
@@ -148,15 +150,24 @@ def _runs_away(model: Model, found: FixedPoint) -> NDArray[np.bool_]:
 
 
 def _check_convergence(
-    found: FixedPoint, runs_away: NDArray[np.bool_], seen: Observations, settings: XsaSettings
+    found: FixedPoint, model: Model, seen: Observations, settings: XsaSettings
 ) -> None:
+    runs_away = _runs_away(model, found)
     failed = np.flatnonzero(~found.converged | runs_away)
     if not len(failed):
         return
     step = np.abs(found.step[:, failed[0]])
+    last_catch = model.last_catch[:, failed[0]]
+    emptied = (last_catch == 0) & (found.x[:, failed[0]] < np.log(VANISHED * last_catch.max()))
     remedy = "Shrink more to the mean F (shk_f = true, a lower fse), lower qage, or change fleets."
     if runs_away[failed[0]]:
         cause = f"abundance grows without limit, as the indices do not set its scale. {remedy}"
+    elif emptied.any():
+        cause = (
+            f"the survivors of the cohorts born in {spans(seen.cohorts[emptied])} fall towards "
+            f"zero, as none are caught where they end ({_ends(seen.cohorts[emptied], seen)}). "
+            "Choose a younger plus group with the key ages."
+        )
     elif not np.isfinite(step).all():
         cohorts = spans(seen.cohorts[~np.isfinite(step)])
         cause = f"the survivors of the cohorts born in {cohorts} are no longer finite. {remedy}"
@@ -177,12 +188,16 @@ def _no_information(uninformed: np.ndarray, seen: Observations, settings: XsaSet
             f"{lack} covers them, and F shrinkage is off. "
             "Set shk_f = true, or assess only the years and ages that the fleets cover."
         ]
-    ages = np.minimum(seen.ages[-1], seen.years[-1] - cohorts)
-    ends = "; ".join(f"age {age} in {spans(cohorts[ages == age] + age)}" for age in np.unique(ages))
+    ends = _ends(cohorts, seen)
     return [
         f"{lack} covers them, and F shrinkage needs a catch above 0 where they end ({ends}) and "
         "in the cells it averages. Choose a younger plus group, an older first age or other years."
     ]
+
+
+def _ends(cohorts: np.ndarray, seen: Observations) -> str:
+    ages = np.minimum(seen.ages[-1], seen.years[-1] - cohorts)
+    return "; ".join(f"age {age} in {spans(cohorts[ages == age] + age)}" for age in np.unique(ages))
 
 
 def _warn_of_weak_slopes(indices: Indices, population: Population, seen: Observations) -> None:
