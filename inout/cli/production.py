@@ -49,6 +49,7 @@ Years = Annotated[str | None, _option("The years to fit.", "FIRST-LAST")]
 Fix = Annotated[
     list[str] | None, _option("Hold or tie a parameter: m=0.9, b0=0.9*k.", "NAME=VALUE")
 ]
+Start = Annotated[list[str] | None, _option("Begin the search here: msy=600.", "NAME=VALUE")]
 Window = Annotated[int | None, _option("Years of effort to average.", "N", _STEADY, "1")]
 Weights = Annotated[str | None, _option("fox (k, k-1, … 1) or equal.", "NAME", _STEADY, "fox")]
 Lag = Annotated[int | None, _option("Use the effort of N years before.", "N", _STEADY, "0")]
@@ -85,6 +86,7 @@ def production(
     method: Method = None,
     years: Years = None,
     fix: Fix = None,
+    start: Start = None,
     window: Window = None,
     weights: Weights = None,
     lag: Lag = None,
@@ -119,6 +121,7 @@ def production(
     options |= {"response": response, "time": time, "driver": driver, "criterion": criterion}
     options |= {"delay": delay, "level": level, "replicates": bootstrap, "block": block}
     options |= {"seed": seed, "years": year_span(years, "--years"), "fixed": _pairs(fix, "--fix")}
+    options["start"] = {name: _number(text) for name, text in _pairs(start, "--start").items()}
     with collect_notes() as notes:
         keys = {"sheet": sheet, "decimal": decimal, "by_year": "composite" not in models}
         data = _read(file, _pairs(column, "--column"), keys)
@@ -150,6 +153,13 @@ def _pairs(texts: list[str] | None, option: str) -> dict[str, str]:
             raise InputError(f"{option}: found {text!r}. Write NAME=VALUE, once for each name.")
         pairs[name.lower()] = value
     return pairs
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"--start: found {text!r}. Give a number, such as 0.5.") from None
 
 
 def _read(file: str, columns: dict[str, str], keys: dict[str, Any]) -> "pd.DataFrame":

@@ -1,6 +1,6 @@
 """Everything that ``inout production`` works out: fits, their uncertainty, lags and periods."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -106,6 +106,7 @@ def analyse(
     *,
     years: Span | None = None,
     fixed: Fixed | None = None,
+    start: Mapping[str, float] | None = None,
     periods: Sequence[Span] = (),
     level: float = 0.9,
     regions: bool = True,
@@ -120,7 +121,7 @@ def analyse(
     each period, which needs Schaefer or Fox at equilibrium among the models.
     """
     check_level(level)
-    fits = fit_models(data, models, method, years=years, fixed=fixed, **options)
+    fits = fit_models(data, models, method, years=years, fixed=fixed, start=start, **options)
     curves = [item for item in fits if item.method == "equilibrium" and item.model in CURVES]
     lines = [item.model for item in curves if item.model != "pella_tomlinson"]
     if periods and not lines:

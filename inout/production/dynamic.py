@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -87,35 +88,32 @@ class Differential(Dynamic):
         return self._project(p, self.steps)
 
     def _project(self, p: Values, steps: int) -> Values:
-        biomass, floor = p["b0"], COLLAPSED * p["k"]
         by_effort = self.driver == "effort"
-        driving = self.effective_effort(p, self.driving) if by_effort else self.driving + 0 * floor
-        equation = self.equation(p, None)
-        paths = [[biomass] * max(4 * steps, 1)] * self.options.get("delay", 1)
-        starts, indices = [], []
-        for i, amount in enumerate(np.ascontiguousarray(driving.T)[..., None]):
-            if self.covariate:
-                equation = self.equation(p, self.conditions[i])
-            year = advance(
-                equation,
-                biomass,
-                amount,
-                by_effort=by_effort,
-                steps=steps,
-                floor=floor,
-                past=paths[0],
-            )
-            starts.append(biomass)
-            indices.append(year.cpue)
-            biomass, paths = year.biomass, [*paths[1:], year.path]
-        index = np.hstack(indices)
+        driving = self.effective_effort(p, self.driving) if by_effort else self.driving + 0 * p["k"]
+        biomass, index = self.course(p, driving, steps)
         effective = driving if by_effort else driving / index
         return {
             "catch": driving * index if by_effort else driving,
             "cpue": index * self.efficiency(p, effective),
-            "biomass": np.hstack(starts),
-            "biomass_end": np.hstack([*starts[1:], biomass]),
+            "biomass": biomass[:, :-1],
+            "biomass_end": biomass[:, 1:],
         }
+
+    def course(self, p: Values, driving: Array, steps: int) -> tuple[Array, Array]:
+        """The biomass at each turn of the year, and each year's CPUE."""
+        biomass, indices, equation = [p["b0"]], [], self.equation(p, None)
+        paths = [biomass * max(4 * steps, 1)] * self.options.get("delay", 1)
+        integrate = partial(
+            advance, by_effort=self.driver == "effort", steps=steps, floor=COLLAPSED * p["k"]
+        )
+        for i, amount in enumerate(np.ascontiguousarray(driving.T)[..., None]):
+            if self.covariate:
+                equation = self.equation(p, self.conditions[i])
+            year = integrate(equation, biomass[-1], amount, past=paths[0])
+            biomass.append(year.biomass)
+            indices.append(year.cpue)
+            paths = [*paths[1:], year.path]
+        return np.hstack(biomass), np.hstack(indices)
 
     def refine(self, p: Values, accuracy: float) -> float:
         if not self.steps:

@@ -14,7 +14,7 @@ from inout.arrays import Array
 from inout.messages import Note, note
 from inout.production.curves import SHAPE_LIMITS, bent
 from inout.production.dynamic import B0, EFFORT_MSY, MSY, Differential, K
-from inout.production.integrator import Equation
+from inout.production.integrator import Equation, exact_course
 from inout.production.model import Parameter, Values
 
 _SHARED = (MSY, EFFORT_MSY, K, B0)
@@ -44,6 +44,20 @@ class PellaTomlinson(Differential):
         power = np.where(m == 1, 1e-30, m - 1)
         rate, q = -d["r"] / power, d["q"]
         return Equation(lambda b, _: rate * b * np.expm1(power * np.log(b / k)), lambda b: q * b)
+
+    def course(self, p: Values, driving: Array, steps: int) -> tuple[Array, Array]:
+        # A variant that changes the equation loses its exact solution.
+        if (
+            type(self).equation is not PellaTomlinson.equation
+            or self.driver != "effort"
+            or not steps
+        ):
+            return super().course(p, driving, steps)
+        d = self.derive(p)
+        shares, means = exact_course(
+            p["b0"] / p["k"], d["r"], self.shape(p), d["q"] * driving, steps
+        )
+        return p["k"] * shares, d["q"] * p["k"] * means
 
 
 class Fox(PellaTomlinson):

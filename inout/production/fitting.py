@@ -1,6 +1,8 @@
 """Fit one production model, or several to the same data."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -8,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from inout.arrays import Array
-from inout.errors import ConvergenceError, InputError
+from inout.errors import ConvergenceError, InputError, suggest
 from inout.messages import Note, note
 from inout.production.catalogue import find_model
 from inout.production.diagnosis import cautions, linearise, verdict
@@ -31,6 +33,7 @@ def fit(
     *,
     years: tuple[int, int] | None = None,
     fixed: Fixed | None = None,
+    start: Mapping[str, float] | None = None,
     **options: Any,
 ) -> Fit:
     """Fit a production model by least squares.
@@ -50,6 +53,9 @@ def fit(
         The first and last year fitted. Averaged or lagged effort still reaches back before them.
     fixed
         Parameters held at a number or tied to another: ``{"m": 0.9, "b0": "0.9*k"}``.
+    start
+        Where to begin the search for some parameters. By default it begins from a dozen points
+        with MSY near the mean catch; `profile` looks for a better minimum further away.
     **options
         At equilibrium: ``window`` (1), ``weights`` (``fox`` or ``equal``) and ``lag`` (0).
         Dynamic: ``time`` (``continuous`` or ``discrete``); ``driver`` (``effort`` if it is given
@@ -68,15 +74,25 @@ def fit(
     bound, notes = bind(find_model(model, method, options), data, years, options)
     problem = Problem(bound, fixed or {})
     settings = {**bound.options, "fixed": dict(fixed or {})}
+    if start:
+        settings["start"] = dict(start)
     if bound.by_year:
         settings["years"] = [int(year) for year in bound.table.index[[0, -1]]]
     with np.errstate(all="ignore"):
         return _result(model, problem, settings, notes)
 
 
-def best_starts(problem: Problem) -> Array:
-    """The starting points that fit best as they stand."""
-    starts = problem.space.starts(problem.model.guess())
+def best_starts(problem: Problem, start: Mapping[str, float]) -> Array:
+    """The starting points that fit best as they stand, all with the values that the user gave."""
+    space, free = problem.space, [parameter.name for parameter in problem.space.free]
+    for name, value in start.items():
+        if name not in free:
+            raise InputError(f"{name!r} is not a free parameter. {suggest(name, free)}")
+        if not isinstance(value, Real) or not math.isfinite(value):
+            raise InputError(f"The start of {name} is {value!r}. Give a number.")
+    grid = space.starts()
+    starts = np.vstack([grid, space.move(grid[:1], problem.model.guess())])
+    starts = np.unique(space.move(starts, start), axis=0)
     sums = (problem.residuals(starts) ** 2).sum(axis=1)
     return starts[np.argsort(sums, kind="stable")[:_STARTS]]
 
@@ -99,7 +115,7 @@ def search(problem: Problem, starts: Array) -> tuple[Array, bool]:
 
 
 def _result(name: str, problem: Problem, settings: dict[str, Any], notes: list[Note]) -> Fit:
-    point, converged = search(problem, best_starts(problem))
+    point, converged = search(problem, best_starts(problem, settings.get("start", {})))
     series = _series(problem, point)
     residuals = problem.residuals(point[None])[0]
     total = float(residuals @ residuals)
@@ -134,19 +150,21 @@ def _series(problem: Problem, point: Array) -> xr.Dataset:
     model = problem.model
     predicted = {name: values[0] for name, values in problem.predict(point[None]).items()}
     observed, fitted = model.column(problem.observes), predicted[problem.observes]
-    table = model.table.assign(
-        observed=observed,
-        fitted=fitted,
-        residual=np.where(problem.used, problem.compare(observed, fitted) * problem.unit, np.nan),
-    )
+    residual = np.where(problem.used, problem.compare(observed, fitted) * problem.unit, np.nan)
+    columns = dict(zip(model.table.columns, model.table.to_numpy().T, strict=True))
+    columns |= {"observed": observed, "fitted": fitted, "residual": residual}
     if isinstance(model, Equilibrium):
-        table["effort"] = predicted.pop("effort", model.effort)
-    for name in predicted.keys() - {"catch", "cpue", problem.observes}:
-        table[name] = predicted[name]
-    ordered = [*model.table.columns, "observed", "fitted", "residual"]
-    dataset = xr.Dataset(table[ordered + sorted(set(table.columns) - set(ordered))])
-    return dataset.assign_attrs(
-        observes=problem.observes, effort=model.effort_label, covariate=model.covariate or ""
+        columns["effort"] = model.effort
+    columns |= {k: v for k, v in predicted.items() if k not in ("catch", "cpue", problem.observes)}
+    rows = model.table.index
+    return xr.Dataset(
+        {name: (rows.name, np.array(values)) for name, values in columns.items()},
+        {rows.name: rows.to_numpy()},
+        {
+            "observes": problem.observes,
+            "effort": model.effort_label,
+            "covariate": model.covariate or "",
+        },
     )
 
 
@@ -179,6 +197,7 @@ def fit_models(
     *,
     years: tuple[int, int] | None = None,
     fixed: Fixed | None = None,
+    start: Mapping[str, float] | None = None,
     **options: Any,
 ) -> list[Fit]:
     """`fit` several models. An option or fixed parameter goes to the models that have it."""
@@ -192,16 +211,26 @@ def fit_models(
         {parameter.name for parameter in bind(kind, data, years, own)[0].parameters}
         for kind, own in zip(kinds, taken, strict=True)
     ]
-    # A name that no model has goes to them all, and is refused there.
-    anywhere = set().union(*known)
-    held = [
-        {k: v for k, v in (fixed or {}).items() if k in names or k not in anywhere}
-        for names in known
-    ]
     return [
-        fit(data, name, kind.method, years=years, fixed=own_fixed, **own)
-        for name, kind, own_fixed, own in zip(models, kinds, held, taken, strict=True)
+        fit(
+            data,
+            name,
+            kind.method,
+            years=years,
+            fixed=_own(fixed, names, known),
+            start=_own(start, names, known),
+            **own,
+        )
+        for name, kind, names, own in zip(models, kinds, known, taken, strict=True)
     ]
+
+
+def _own(
+    values: Mapping[str, Any] | None, names: set[str], known: list[set[str]]
+) -> dict[str, Any]:
+    """One model's share of some values. A name that no model has stays, to be refused."""
+    others = set().union(*known) - names
+    return {name: value for name, value in (values or {}).items() if name not in others}
 
 
 def compare(fits: Sequence[Fit]) -> pd.DataFrame:

@@ -101,5 +101,5 @@ class _Held:
             starts = self._place(found.points, rows)
         held = (np.abs(self._gaps(starts, rows)) < 0.01).all(axis=1)
         held &= ((starts >= bounds[0]) & (starts <= bounds[1])).all(axis=1)
-        statistic = np.maximum(found.sums - self.least, 0) / self.variance
+        statistic = (found.sums - self.least) / self.variance
         return starts, np.where(held, statistic, np.nan)

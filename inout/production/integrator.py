@@ -1,12 +1,14 @@
 """The one integrator: a year of growth and fishing, for any equation and many trials at once."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
 
 from inout.arrays import Array
+from inout.production.curves import bent
 
 # A stock is held at this share of its unfished biomass when it would otherwise vanish.
 COLLAPSED = 1e-9
@@ -69,3 +71,30 @@ def advance(
         biomass = np.maximum(biomass + sixth * (k1 + k23 + k23 + k4), floor)
         total = total + u1 + u23 + u23 + u4
     return Year(biomass, total * sixth, path)
+
+
+def exact_course(start: Array, r: Array, m: Array, f: Array, steps: int) -> tuple[Array, Array]:
+    """What `advance` converges to for Pella and Tomlinson's equation, at each year's F.
+
+    With x = B/k, y = (x^(1−m) − 1)/(m − 1) obeys the linear dy/dt = F − (r − (m − 1)·F)·y. Gives
+    x at each turn of the year, and its mean over each year by quadrature on 2·steps points.
+    """
+    times, weights = _quadrature(2 * steps)
+    bend, rate = np.where(m == 1, 1e-30, m - 1), (m - 1) * f - r
+    # Past e³⁰ a year the stock is gone, and the cap keeps the arithmetic finite for longer.
+    rate = np.where(rate == 0, 1e-30, np.minimum(rate, 30))
+    kept, added = np.exp(rate).T, (f * np.expm1(rate) / rate).T
+    y = [(np.expm1(-bend * np.log(start)) / bend)[:, 0]]
+    for share, gain in zip(kept, added, strict=True):
+        y.append(share * y[-1] + gain)
+    turns = np.minimum(np.array(y).T, 1e200)
+    within = turns[:, :-1] + (turns[:, :-1] + f / rate) * np.expm1(rate * times[:, None, None])
+    means = np.tensordot(weights, np.exp(-bent(within, bend)), 1)
+    return np.maximum(np.exp(-bent(turns, bend)), COLLAPSED), np.maximum(means, COLLAPSED)
+
+
+@cache
+def _quadrature(points: int) -> tuple[Array, Array]:
+    """Gauss-Legendre times and weights over one year."""
+    times, weights = np.polynomial.legendre.leggauss(points)
+    return (times + 1) / 2, weights / 2

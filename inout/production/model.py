@@ -69,7 +69,9 @@ class Model(ABC):
 
     def column(self, name: str) -> Array:
         """A column of the data, all NaN if there is none."""
-        return self.table.reindex(columns=[name])[name].to_numpy(dtype=float)
+        if name not in self.table:
+            return np.full(len(self.table), np.nan)
+        return self.table[name].to_numpy(dtype=float)
 
     def typical(self, name: str) -> float:
         """The mean of a column's positive values, or 1 if it has none."""

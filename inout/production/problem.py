@@ -140,7 +140,7 @@ def check_applicable(kind: type[Model], options: Mapping[str, Any]) -> None:
 def _usable_rows(kind: type[Model], table: pd.DataFrame) -> tuple[pd.DataFrame, list[Note]]:
     """An equilibrium model keeps only complete rows; a dynamic one runs through them all."""
     if kind.method == "dynamic":
-        lacking = table[["catch", "cpue"]].isna().any(axis="columns")
+        lacking = np.isnan(table["cpue"].to_numpy())
         if not lacking.any():
             return table, []
         return table, [note("production.unobserved", years=listed(table.index[lacking]))]

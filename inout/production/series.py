@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from inout.arrays import Array
 from inout.errors import InputError
 from inout.messages import Note, note
 
@@ -29,10 +30,11 @@ def as_table(data: Data, *, by_year: bool = True) -> pd.DataFrame:
     known = [name for name in COLUMNS if name in frame.columns]
     if frame.empty or not known:
         raise InputError(f"The data need rows, and columns named among {', '.join(COLUMNS)}.")
-    table = frame[known].apply(pd.to_numeric, errors="coerce").astype(float)
-    if problems := _bad_cells(frame[known], table):
+    columns = {name: _numbers(frame[name]) for name in known}
+    if problems := [p for name in known for p in _bad_cells(name, frame[name], columns[name])]:
         raise InputError(*problems)
-    table = table.dropna(axis="columns", how="all")
+    filled = {name: values for name, values in columns.items() if not np.isnan(values).all()}
+    table = pd.DataFrame(filled, frame.index)
     return _on_consecutive_years(table) if by_year else table.rename_axis("site")
 
 
@@ -49,20 +51,21 @@ def _frame(data: Data) -> pd.DataFrame:
     return frame
 
 
-def _bad_cells(given: pd.DataFrame, table: pd.DataFrame) -> list[str]:
-    problems = []
-    for name, column in table.items():
-        bad = given[name].notna() & ~np.isfinite(column)
-        wanted = "a number"
-        if name in FISHERY:
-            bad, wanted = bad | (column < 0), "zero or more"
-        elif name != "environment":
-            bad, wanted = bad | (column <= 0), "a positive number"
-        problems += [
-            f"{name} in {row} is '{value}'. It must be {wanted}, or blank if it is unknown."
-            for row, value in given[name][bad].items()
-        ]
-    return problems
+def _numbers(column: pd.Series) -> Array:
+    return pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+
+
+def _bad_cells(name: str, given: pd.Series, values: Array) -> list[str]:
+    bad, wanted = pd.notna(given.array) & ~np.isfinite(values), "a number"
+    if name in FISHERY:
+        bad, wanted = bad | (values < 0), "zero or more"
+    elif name != "environment":
+        bad, wanted = bad | (values <= 0), "a positive number"
+    return [
+        f"{name} in {given.index[row]} is '{given.iloc[row]}'. "
+        f"It must be {wanted}, or blank if it is unknown."
+        for row in np.flatnonzero(bad)
+    ]
 
 
 def _on_consecutive_years(table: pd.DataFrame) -> pd.DataFrame:
@@ -99,17 +102,18 @@ def complete(table: pd.DataFrame) -> pd.DataFrame:
             f"The data need two of catch, effort and cpue, and have {''.join(given) or 'none'}. "
             "Add a column."
         )
-    catch, effort, cpue = (table.reindex(columns=FISHERY)[name] for name in FISHERY)
+    unknown = np.full(len(table), np.nan)
+    catch, effort, cpue = (np.asarray(table.get(name, unknown)) for name in FISHERY)
     if (impossible := (catch > 0) & ((effort == 0) | (cpue == 0))).any():
         raise InputError(
             f"In {listed(table.index[impossible])} there is a catch, but effort or cpue is 0. "
             "Correct it, or leave it blank if it is unknown."
         )
-    return table.assign(
-        catch=catch.fillna((effort * cpue).mask(effort == 0, 0.0)),
-        effort=effort.fillna(catch / cpue),
-        cpue=cpue.fillna(catch / effort),
-    )
+    with np.errstate(invalid="ignore"):
+        implied = [np.where(effort == 0, 0, effort * cpue), catch / cpue, catch / effort]
+    filled = np.where(np.isnan([catch, effort, cpue]), implied, [catch, effort, cpue])
+    others = {name: table[name].to_numpy() for name in table if name not in FISHERY}
+    return pd.DataFrame(dict(zip(FISHERY, filled, strict=True)) | others, table.index)
 
 
 def disagreements(table: pd.DataFrame, unit_note: str) -> list[Note]:

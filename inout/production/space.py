@@ -59,13 +59,9 @@ class Space:
             values[name] = multiple * values[self._base(name)]
         return {name: values[name] for name in self._known}
 
-    def starts(self, guess: Mapping[str, float]) -> Array:
-        """Every combination of the parameters' starting values, and the model's own guess."""
-        grid = list(product(*(p.starts for p in self.free)))
-        if guess:
-            grid.append(tuple(self._guessed(p, guess) for p in self.free))
-        multiples = np.clip(grid, [p.low for p in self.free], [p.high for p in self.free])
-        return self._to_point(multiples.astype(float))
+    def starts(self) -> Array:
+        """Every combination of the parameters' starting values."""
+        return self._to_point(np.array(list(product(*(p.starts for p in self.free))), dtype=float))
 
     def at_limit(self, points: Array) -> NDArray[np.bool_]:
         """Which coordinates have run to the end of their range."""
@@ -79,8 +75,15 @@ class Space:
                 return column, np.log(np.maximum(multiples, 1e-300)) if p.low > 0 else multiples
         return None
 
-    def _guessed(self, p: Parameter, guess: Mapping[str, float]) -> float:
-        return guess[p.name] / self._scales[p.per] if p.name in guess else p.starts[0]
+    def move(self, points: Array, values: Mapping[str, float]) -> Array:
+        """These points, with some free parameters set to values in the data's units."""
+        points, columns = points.copy(), {p.name: column for column, p in enumerate(self.free)}
+        for name in (name for name in self._order if name in values and name in columns):
+            p = self._known[name]
+            base = self._scales.get(p.per) or self.values(points)[p.per]
+            multiple = np.clip(np.ravel(values[name] / base), p.low, p.high)
+            points[:, columns[name]] = np.log(multiple) if p.low > 0 else multiple
+        return points
 
     def _to_point(self, multiples: Array) -> Array:
         return np.log(multiples, out=multiples.copy(), where=self._logged)

@@ -26,16 +26,19 @@ def profile(
 
     ``statistic`` is (S − Ŝ)/(Ŝ/(n − p)) for the residual sum S, and the interval is where it
     stays under ``threshold``, the quantile of F(1, n − p). ``lower`` or ``upper`` is NaN where
-    the data set no such limit. A fit on a ridge can be profiled: that shows the ridge.
+    the data set no such limit. A fit on a ridge can be profiled: that shows the ridge. If
+    it finds a lower sum than the fit's, the statistic is negative there and a warning says so.
     """
     threshold, (estimate, _) = _threshold(fit, 1, level), _estimate(fit, name)
     for reach in (2.0, 6.0, 18.0):
-        grid = _grid(fit, name, reach * np.sqrt(threshold), 41) if values is None else values
-        grid = np.unique(np.asarray(grid, dtype=float))
+        chosen = _grid(fit, name, reach * np.sqrt(threshold), 41) if values is None else values
+        grid = np.unique(np.asarray(chosen, dtype=float))
         statistic = held_statistic(fit, {name: grid}, threshold)
         lower, upper = _crossings(grid, statistic, threshold)
         if values is not None or np.isfinite([lower, upper]).all() or _is_widest(grid):
             break
+    if (statistic < -0.01).any():
+        warn(note("production.better_fit", name=name, value=grid[np.nanargmin(statistic)]))
     scalars = {"estimate": estimate, "lower": lower, "upper": upper}
     return xr.Dataset(
         {"statistic": (name, statistic), "threshold": threshold, **scalars},
@@ -187,7 +190,7 @@ def _region_axis(fit: Fit, name: str, threshold: float, points: int) -> Array:
 
 def _crossings(grid: Array, statistic: Array, threshold: float) -> tuple[float, float]:
     """The outermost crossings, interpolated on the statistic's root, which is nearly straight."""
-    root, inside = np.sqrt(statistic), np.flatnonzero(statistic <= threshold)
+    root, inside = np.sqrt(np.maximum(statistic, 0)), np.flatnonzero(statistic <= threshold)
 
     def crossing(within: int, beyond: int) -> float:
         if not 0 <= beyond < grid.size or np.isnan(root[beyond]):

@@ -37,7 +37,7 @@ def figures(say: Language, value: float | None, digits: int = 5) -> str:
     if value is None or not math.isfinite(value):
         return MISSING
     if not 1e-4 <= abs(value) < 1e12:
-        return say.number(value, f".{digits - 1}g")
+        return say.number(value, f".{digits - 1}e")
     return say.number(value, f",.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f")
 
 
@@ -112,14 +112,8 @@ def parameters(item: Examined, level: float, say: Language, brief: bool = False)
 
 
 def settings(fit: Fit, say: Language) -> Grid:
-    """The options as they would be typed, and the measures of fit."""
-    rows = []
-    for name, value in fit.settings.items():
-        if name == "fixed":
-            value = ", ".join(f"{key}={held}" for key, held in value.items()) or MISSING
-        rows.append(
-            [word(say, f"s_{name}"), "–".join(map(str, value)) if name == "years" else str(value)]
-        )
+    """The options used, and the measures of fit."""
+    rows = [[word(say, f"s_{name}"), _setting(value, say)] for name, value in fit.settings.items()]
     rows += [
         [word(say, "observations"), str(fit.observations)],
         [word(say, "residual_sum"), figures(say, fit.residual_sum, 4)],
@@ -130,6 +124,14 @@ def settings(fit: Fit, say: Language) -> Grid:
     return Grid(
         word(say, "settings_caption"), [say("common.setting"), say("common.value")], rows, (0, 1)
     )
+
+
+def _setting(value: Any, say: Language) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{name}={held}" for name, held in value.items()) or MISSING
+    if isinstance(value, list):
+        return "–".join(map(str, value))
+    return word(say, f"v_{value}") if isinstance(value, str) else str(value)
 
 
 def lags(correlations: xr.DataArray, say: Language) -> Grid:

@@ -18,13 +18,14 @@ def plot_profiles(*profiles: xr.Dataset, lang: str = "en") -> Figure:
         raise InputError("Give one profile or more to plot.")
     say = Language(lang)
     figure, panels = new_figure(say, columns=len(profiles), height=2.8, sharey=True)
+    lowest = min(0, *(1.1 * float(curve["statistic"].fillna(0).min()) for curve in profiles))
     for panel, curve in zip(panels, profiles, strict=True):
         (name,) = curve["statistic"].dims
         threshold, values, rise = float(curve["threshold"]), curve[name].values, curve["statistic"]
         panel.plot(values, rise)
         limit = word(say, "limit", level=curve.attrs["level"])
         panel.axhline(threshold, color=VERMILION, ls="--", lw=1, label=limit)
-        panel.set(xlabel=label(say, str(name)), ylim=(0, 3 * threshold))
+        panel.set(xlabel=label(say, str(name)), ylim=(lowest, 3 * threshold))
         if (shown := np.flatnonzero(rise <= 3 * threshold)).size:
             panel.set_xlim(
                 values[max(shown[0] - 1, 0)], values[min(shown[-1] + 1, values.size - 1)]
@@ -40,7 +41,7 @@ def plot_region(fit: Fit, region: xr.Dataset, lang: str = "en") -> Figure:
     say, threshold = Language(lang), float(region["threshold"])
     figure, (panel,) = new_figure(say, height=3.8)
     # The root is close to a cone, which interpolates well between the points of the grid.
-    height = (region["statistic"].fillna(np.inf).clip(max=9 * threshold) / threshold) ** 0.5
+    height = (region["statistic"].fillna(np.inf).clip(0, 9 * threshold) / threshold) ** 0.5
     axes = (region["effort_msy"], region["msy"], height.transpose("msy", "effort_msy"))
     if region["inside"].any():
         panel.contourf(*axes, levels=[-1, 1], colors=[SKY], alpha=0.45)
