@@ -16,7 +16,7 @@ from inout.stock.settings import Settings
 FIRST_YEAR = 1991
 BURN_IN = 30
 AGES = np.arange(1, 11)
-WEIGHT_KG = 0.8 * (1 - np.exp(-0.3 * (AGES + 1))) ** 3
+WEIGHT_KG = np.round(0.8 * (1 - np.exp(-0.3 * (AGES + 1))) ** 3, 3)
 MATURITY = np.array([0, 0.3, 0.8, 1, 1, 1, 1, 1, 1, 1])
 AGE_AT_SELECTION = {"local": 2.5, "outer": 2.2}
 SELECTION_SLOPE = 2.0

@@ -65,8 +65,11 @@ class Projection:
     def __post_init__(self) -> None:
         seen = self.design.seen
         in_a = self._effect("zone_a")
-        log_f = [in_a + self._effect("local_f"), in_a + self._effect("global_f")]
-        log_f.append(self._effect("zone_b"))
+        log_f = [
+            in_a + self._effect("local_f"),
+            in_a + self._effect("global_f"),
+            self._effect("zone_b"),
+        ]
         self.f_local, self.f_a, self.f_b = np.exp(np.clip(log_f, *LOG_F_LIMITS))
         self.f_a *= 1 - self.beta
         self.local = self._population("local_n", self.f_local, seen.m[0])
@@ -96,7 +99,13 @@ class Projection:
         return np.array([[1, 1], [1 - imbalance, -1 - imbalance]]) / np.sqrt(2)
 
     @property
+    def local_share(self) -> Array:
+        """β at each age and year."""
+        return self.beta * self.local_catch / self.catch_a
+
+    @property
     def beta_by_year(self) -> Array:
+        """β in each year, over all ages."""
         return self.beta * self.local_catch.sum(axis=0) / self.catch_a.sum(axis=0)
 
     def jacobian(self) -> Array:
@@ -128,7 +137,7 @@ class Projection:
             for group in (own, "zone_a"):
                 derivative[..., _within(span, at[group])] += design.effects[group]
         # Zone A's log catch is that of the mix of the two stocks' shares, plus the global total's.
-        share = (self.beta * self.local_catch / self.catch_a)[..., None]
+        share = self.local_share[..., None]
         d_local -= np.tensordot(self.local_catch, d_local, 2)
         d_total = np.tensordot(self.wide_catch, d_wide, 2)
         np.multiply(share, d_local, out=in_a[..., local])

@@ -44,8 +44,9 @@ class Observations:
         return catch.reshape(*self.log_catch.shape, *rest), effort, cohorts.reshape(2, -1, *rest)
 
     def catch_curve(self, zone: int) -> Array:
-        """Mean log catch at each age."""
-        return np.ma.masked_invalid(self.log_catch[zone]).mean(axis=1).filled(0)
+        """Mean log catch at each age; the least of them at an age with no observation."""
+        means = np.ma.masked_invalid(self.log_catch[zone]).mean(axis=1)
+        return means.filled(means.min())
 
     def full_age(self, zone: int) -> int:
         """The index of the age taken as fully selected: the one after the largest catch."""

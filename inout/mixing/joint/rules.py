@@ -25,7 +25,9 @@ WIDE_WIDTH = 0.4
 RIVAL_DEVIANCE = 6.0
 RIVAL_DISTANCE = 0.2
 NOISY_SD = 0.6
+EVEN_RECRUITMENT = 0.1
 PATTERNED = 0.5
+NEGLIGIBLE_SD = 0.03  # a pattern in residuals this small does not matter
 # Widths are judged at one level, so that the verdict does not depend on the level asked for.
 STANDARD_CUT = float(chdtri(1, 0.1))
 
@@ -68,7 +70,10 @@ def doubts(seen: Observations, data: xr.Dataset, converged: bool) -> Iterator[Do
         yield "weak", note("joint.little_cpue", years=years, limit=FEWEST_EFFORT_YEARS)
     if (sd := max(float(data.sd_catch_local), float(data.sd_catch_outer))) > NOISY_SD:
         yield "weak", note("joint.noisy", sd=sd, limit=NOISY_SD)
-    if (correlation := float(data.residual_correlation)) > PATTERNED:
+    if (sd := float(data.sd_recruitment_global)) < EVEN_RECRUITMENT:
+        yield "weak", note("joint.even_recruitment", sd=sd, limit=EVEN_RECRUITMENT)
+    correlation = float(data.residual_correlation)
+    if correlation > PATTERNED and data.sd_catch_local > NEGLIGIBLE_SD:
         yield "weak", note("joint.patterned", correlation=correlation, limit=PATTERNED)
 
 

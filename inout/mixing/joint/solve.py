@@ -50,8 +50,8 @@ class Solver:
             errors = self._errors(projection, weights)
             step, change, leverage, log_determinant = _linearised(projection, weights, errors)
             freedom = variances.totals(1 - leverage)
-            gain = change @ change
-            deviance = errors @ errors - gain + log_determinant
+            squares, gain = float(errors @ errors), float(change @ change)
+            deviance = squares - gain + log_determinant
             deviance += variances.deviance(log_sd, freedom)
             tolerance = TOLERANCE + RELATIVE_TOLERANCE * max(deviance - best, 0)
             converged = gain < tolerance and abs(deviance - previous) < tolerance
@@ -60,7 +60,7 @@ class Solver:
             if converged:
                 break
             previous = deviance
-            projection, errors = self._stepped(projection, step, weights, errors @ errors)
+            projection, errors = self._stepped(projection, step, weights, squares)
             log_sd = variances.improved(log_sd, variances.totals(errors**2), freedom)
         return solution
 
@@ -97,7 +97,7 @@ def _linearised(
     factor, failed = dpotrf(normal, lower=True, overwrite_a=True)
     if failed:
         raise np.linalg.LinAlgError("the normal equations are singular")
-    log_determinant = 2 * np.log(factor.diagonal()).sum()
+    log_determinant = 2 * float(np.log(factor.diagonal()).sum())
     inverse, _ = dtrtri(factor, lower=True, overwrite_c=True)
     change = inverse @ gradient
     whitened = dtrmm(1.0, inverse, jacobian.T, lower=True, overwrite_b=True)

@@ -75,7 +75,7 @@ class Variances:
 
     def totals(self, values: Array) -> Array:
         """Sum values by residual and parameter over each standard deviation."""
-        return np.bincount(self.group + 1, values, len(self.names) + 1)[1:]
+        return np.bincount(self.group + 1, values, len(self.names) + 1)[1:].astype(float)
 
     def deviance(self, log_sd: Array, freedom: Array) -> float:
         """What the standard deviations add to −2 log marginal likelihood."""

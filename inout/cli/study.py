@@ -1,0 +1,69 @@
+"""``inout study``: how well each estimator recovers a known β."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from inout.cli.common import Jobs, Out, show_table, tell, with_progress
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Stocks = Annotated[int, typer.Option(min=2, help="Simulated stocks in each scenario.")]
+Scenarios = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAME", help="A scenario to run; repeat for more.", show_default="all"),
+]
+Seed = Annotated[
+    int | None, typer.Option(min=0, help="The first stock's seed.", show_default="1000000")
+]
+TITLES = {"joint": "Joint model", "curve_matching": "Curve matching (Fox)"}
+COLUMNS = {
+    "bias": ("Bias", "+.3f"),
+    "rmse": ("RMSE", ".3f"),
+    "coverage": ("Coverage", ".1%"),
+    "declined": ("Declined", ".1%"),
+    "estimated_far_off": ("Far off", ".1%"),
+}
+
+
+def study(
+    out: Out, stocks: Stocks = 200, scenario: Scenarios = None, seed: Seed = None, jobs: Jobs = None
+) -> None:
+    """Score both estimators of β on simulated stocks: bias, RMSE, coverage and share declined."""
+    from inout.io.output import output_folder, write_csv, write_json
+    from inout.mixing import study as simulation
+    from inout.version import __version__
+
+    seed = simulation.FIRST_SEED if seed is None else seed
+    plan = simulation.plan_study(scenario or (), stocks, seed)
+    settings = {
+        "version": __version__,
+        "stocks": stocks,
+        "first_seed": seed,
+        "level": simulation.LEVEL,
+        "replicates": simulation.REPLICATES,
+        "scenarios": {trial["scenario"]: simulation.SCENARIOS[trial["scenario"]] for trial in plan},
+    }
+    with output_folder(out) as folder:
+        results = with_progress(simulation.run_study(plan, jobs), len(plan), "Simulated stocks")
+        table = simulation.study_table(results)
+        scores = simulation.score_study(table)
+        write_csv(table, folder / "estimates.csv")
+        write_csv(scores, folder / "scores.csv")
+        write_json(settings, folder / "settings.json")
+    _show_scores(scores)
+    tell(f"Far off: the share of those marked estimated that miss by over {simulation.FAR_OFF}.")
+    tell(f"Scores: {out / 'scores.csv'}")
+
+
+def _show_scores(scores: "pd.DataFrame") -> None:
+    from inout.messages import Language
+
+    say = Language()
+    for estimator, title in TITLES.items():
+        rows = [
+            [row["scenario"], *(say.number(row[key], spec) for key, (_, spec) in COLUMNS.items())]
+            for row in scores[scores.estimator == estimator].to_dict("records")
+        ]
+        show_table(["Scenario", *(name for name, _ in COLUMNS.values())], rows, title)
