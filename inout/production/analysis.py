@@ -142,7 +142,8 @@ def analyse(
 def _examine(fit: Fit, level: float, regions: bool, resampling: dict[str, int]) -> Examined:
     estimated, region, draws, implied = fit.status == "estimated", None, None, None
     names = [name for name in REFERENCE_POINTS if fit.standard_errors.get(name)]
-    if fit.status not in ("estimated", "ridge"):
+    # Profiling the area criterion takes minutes, so it is left to be asked for.
+    if fit.status not in ("estimated", "ridge") or fit.settings["criterion"] == "area":
         names = []
     with collect_notes() as notes:
         profiles = {name: profile(fit, name, level) for name in names}

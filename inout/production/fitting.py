@@ -99,19 +99,26 @@ def best_starts(problem: Problem, start: Mapping[str, float]) -> Array:
 
 def search(problem: Problem, starts: Array) -> tuple[Array, bool]:
     """The best minimum from several starts, with the integration made fine enough there."""
+    # Each step of the area criterion solves every year's inverse problem, so it gets fewer.
+    iterations = 30 if problem.criterion == "area" else 240
     for _ in range(4):
         found = least_squares(
-            lambda points, _: problem.residuals(points), starts, problem.space.bounds, rivals=True
+            lambda points, _: problem.residuals(points),
+            starts,
+            problem.space.bounds,
+            iterations=iterations,
+            rivals=True,
         )
         if not np.isfinite(found.sums.min()):
             raise ConvergenceError("The model has no finite value at any start. Fix fewer values.")
-        best = np.argmin(found.sums * np.where(found.converged, 1, 1 + 1e-5))
-        error = problem.model.refine(problem.space.values(found.points[[best]]), _ACCURACY)
+        ranks = np.argsort(found.sums * np.where(found.converged, 1, 1 + 1e-5), kind="stable")
+        best, converged = found.points[ranks[0]], bool(found.converged[ranks[0]])
+        error = problem.model.refine(problem.space.values(best[None]), _ACCURACY)
         if not error:
-            return found.points[best], bool(found.converged[best])
+            break
         # A large error may have ranked the minima wrongly.
-        starts = found.points if error > 1e-2 else found.points[[best]]
-    return found.points[best], bool(found.converged[best]) and error < 1e-3
+        starts, iterations = found.points[ranks if error > 1e-2 else ranks[:1]], iterations // 2
+    return best, converged and error < 1e-3
 
 
 def _result(name: str, problem: Problem, settings: dict[str, Any], notes: list[Note]) -> Fit:

@@ -33,7 +33,7 @@ def least_squares(
     starts: Array,
     bounds: tuple[Array, Array],
     *,
-    tolerance: float = 1e-11,
+    tolerance: float = 1e-13,
     iterations: int = 300,
     rivals: bool = False,
 ) -> Solutions:

@@ -80,6 +80,8 @@ def bootstrap(
         )
     if replicates < 20 or not 1 <= block <= fit.observations // 2:
         raise InputError("Ask for 20 replicates or more, in blocks of 1 year to half the series.")
+    if seed < 0:
+        raise InputError(f"The seed is {seed}. Give a whole number, 0 or more.")
     problem = fit._problem
     with np.errstate(all="ignore"):
         observed = _resampled(fit, replicates, block, np.random.default_rng(seed))

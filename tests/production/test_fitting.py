@@ -132,7 +132,7 @@ def test_a_curve_with_no_potential_level_has_no_msy():
 
 def test_a_search_cut_short_is_not_converged(monkeypatch):
     def hurried(*arguments, **keywords):
-        return solvers.least_squares(*arguments, **keywords, iterations=1)
+        return solvers.least_squares(*arguments, **keywords | {"iterations": 1})
 
     monkeypatch.setattr(fitting, "least_squares", hurried)
     fit = production.fit(DATA, time="discrete")

@@ -81,15 +81,15 @@ def test_blocks_widen_the_interval_of_streaky_residuals():
 
 def test_intervals_hold_the_truth_about_nine_times_in_ten():
     held = np.zeros(2)
-    for seed in range(40):
+    for seed in range(120):
         data = production.simulate(
             DRIVERS, "schaefer", STOCK, time="discrete", noise=0.1, seed=seed
         )
-        fit = production.fit(data, time="discrete")
-        intervals = production.profile(fit), production.bootstrap(fit, 200).sel(quantity="msy")
+        fit = production.fit(data, time="discrete", criterion="log")
+        intervals = production.profile(fit), production.bootstrap(fit, 100).sel(quantity="msy")
         held += [bool(item.lower < 500 < item.upper) for item in intervals]
-    # A true 90% gives 31 to 39 of 40 in all but 2% of samples.
-    assert ((held >= 31) & (held <= 39)).all()
+    fewest, most = stats.binom.interval(0.99, 120, 0.9)
+    assert ((held >= fewest) & (held <= most)).all()
 
 
 def test_chows_test_matches_a_regression_with_dummies():

@@ -61,8 +61,10 @@ def finding(item: Examined, level: float, say: Language) -> str:
 
     def estimate(name: str) -> str:
         value, ends = figures(say, fit.parameters[name]), item.interval(name)
-        if ends is None:
+        if (error := fit.standard_errors[name]) is None:
             return word(say, "held", value=value)
+        if ends is None:
+            return word(say, "with_error", value=value, error=figures(say, error, 3))
         return word(say, "with_interval", value=value, level=level, span=_span(say, ends))
 
     if fit.msy is None:
