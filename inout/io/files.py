@@ -25,6 +25,9 @@ BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
+}
 
 
 @dataclass(frozen=True)
@@ -39,8 +42,8 @@ class File:
         content = self.content.removeprefix(codecs.BOM_UTF8)
         codec = encoding or _encoding_of(content)
         try:
-            text = content.decode(codec)
-        except (LookupError, UnicodeError) as error:
+            text = content.decode(codec) if codec else _unmarked(content)
+        except (LookupError, ValueError) as error:
             raise InputError(
                 f"{self.name}: cannot be read as {codec} ({error}). Save it as UTF-8."
             ) from None
@@ -51,7 +54,7 @@ class File:
         return text.replace("\ufeff", "").replace("\u200b", "")
 
 
-def _encoding_of(content: bytes) -> str:
+def _encoding_of(content: bytes) -> str | None:
     for mark, codec in BYTE_ORDER_MARKS.items():
         if content.startswith(mark):
             return codec
@@ -59,13 +62,15 @@ def _encoding_of(content: bytes) -> str:
     for codec, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
         if high_bytes.count(0) > 0.8 * len(high_bytes):
             return codec
-    for codec in ("utf-8", "cp1252"):
-        try:
-            content.decode(codec)
-        except UnicodeDecodeError:
-            continue
-        return codec
-    return "latin-1"
+    return None
+
+
+def _unmarked(content: bytes) -> str:
+    """UTF-8, with each byte that is not UTF-8 read as Windows-1252; a file may mix the two."""
+    try:
+        return content.decode("utf-8")
+    except UnicodeDecodeError:
+        return content.decode("utf-8", "surrogateescape").translate(WINDOWS_1252)
 
 
 def locate(folder: Path, written: str) -> Path:

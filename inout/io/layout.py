@@ -182,7 +182,8 @@ def _account_for_other_columns(sheet: Sheet, layout: Layout, selection: Selectio
         name = layout.header.cells[column]
         if column in filtered or cells.is_summary(name) or not layout.holds_numbers(column):
             continue
-        if column > min(layout.values) and re.search(r"[\d+]", cells.text(name)):
+        among_labels = column > min([*layout.keys.values(), *layout.values])
+        if among_labels and (re.search(r"[\d+#]", cells.text(name)) or cells.is_missing(name)):
             raise InputError(
                 f"{sheet.at(layout.header, column)}: the heading {cells.quoted(name)} is no "
                 f"{layout.across}. Write a whole number, or take the column out."

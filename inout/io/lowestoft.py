@@ -19,7 +19,7 @@ SERIES_CODES = (1, 9, 21, 24)
 MISSING_CODES = (-1.0, -9.0)
 MAX_CHARACTERS = 5_000_000
 _VALUE = re.compile(
-    r"[+-]?(\d{1,40}\.?\d{0,40}|\.\d{1,40})([ed][+-]?\d{1,3})?|nan?|\*+", re.I | re.A
+    r"[+-]?(\d{1,40}\.?\d{0,40}|\.\d{1,40})([ed][+-]?0?\d{1,2})?|nan?|\*+", re.I | re.A
 )
 
 

@@ -17,8 +17,9 @@ from inout.stock.settings import Settings, Share
 
 FORMAT = 1
 MAX_CHARACTERS = 1_000_000
-_STRING = re.compile(
-    r"""#[^\n]*|'''.*?'''|'[^'\n]*'|\"\"\".*?\"\"\"|"(?:[^"\\\n]|\\.)*" """, re.S | re.X
+# Comments, the four kinds of string, and a no-break space outside them.
+_PIECES = re.compile(
+    r"""#[^\n]*|'{3}.*?'{3}|'[^'\n]*'|"{3}.*?"{3}|"(?:[^"\\\n]|\\.)*"|\xa0""", re.DOTALL
 )
 _PATH = re.compile(r'"[^"]*\.[A-Za-z]\w{0,5}"')
 _LONE_BACKSLASH = re.compile(r"\\(?!u[0-9a-fA-F]{4})")
@@ -131,7 +132,7 @@ def parse_stock_file(file: File) -> dict[str, Any]:
     if len(text) > MAX_CHARACTERS:
         raise InputError(f"{file.name}: it is past the limit of 1 MB for a stock file.")
     try:
-        keys = tomllib.loads(_STRING.sub(_with_slashes, text))
+        keys = tomllib.loads(_PIECES.sub(_as_meant, text))
     except (ValueError, RecursionError) as error:
         line = re.search(r"at line (\d+)", str(error))
         written = text.split("\n")[int(line[1]) - 1].strip()[:80] if line else ""
@@ -147,9 +148,9 @@ def parse_stock_file(file: File) -> dict[str, Any]:
     return keys
 
 
-def _with_slashes(match: re.Match[str]) -> str:
+def _as_meant(match: re.Match[str]) -> str:
     """In ``"data\\natmor.txt"`` a Windows user means a folder, where TOML reads a line break."""
     string = match[0]
     if _PATH.fullmatch(string) and _LONE_BACKSLASH.search(string.replace("\\\\", "")):
         return _LONE_BACKSLASH.sub("/", string)
-    return string
+    return " " if string == "\xa0" else string

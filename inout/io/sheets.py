@@ -144,13 +144,20 @@ def excel_sheets(file: File, wanted: str | None = None) -> dict[str, Sheet]:
 
 
 def excel_sheet(file: File, wanted: str | None) -> Sheet:
-    """One sheet of a workbook; it need not be named if the others are empty."""
+    """One sheet of a workbook; it need not be named if the others hold no numbers."""
     sheets = excel_sheets(file, wanted)
+    sheets = {title: sheet for title, sheet in sheets.items() if _has_numbers(sheet)} or sheets
     if not sheets:
         raise InputError(f"{file.name}: the sheet is empty.")
     if len(sheets) > 1:
         raise InputError(f"{file.name}: say which sheet to read, with sheet. {suggest('', sheets)}")
     return next(iter(sheets.values()))
+
+
+def _has_numbers(sheet: Sheet) -> bool:
+    """Whether more than one cell is a number; a page of notes may well give a year."""
+    numbers = (cell for row in sheet.rows for cell in row.cells if cells.is_number(cell))
+    return len(list(islice(numbers, 2))) == 2
 
 
 def _excel_sheet(page: Any, name: str) -> Sheet:

@@ -67,19 +67,16 @@ def load_stock(
 
 
 def find_stock_file(name_or_path: str | PathLike[str]) -> Path:
-    """The stock file that a path or a bundled name stands for.
-
-    A bundled name beats a folder of that name, which can be written as ``./demo``.
-    """
+    """The stock file that a path or a bundled name stands for; the user's own comes first."""
     name, bundled = fspath(name_or_path), bundled_stock_files()
     path = locate(Path(), name)
     try:
         if path.is_file():
             return path
-        if isinstance(name_or_path, str) and (known := name.lower().replace("\\", "/")) in bundled:
-            return bundled[known]
         if (path / STOCK_FILE).is_file():
             return path / STOCK_FILE
+        if (known := name.lower().replace("\\", "/")) in bundled:
+            return bundled[known]
         if path.is_dir():
             raise InputError(f"{name}: this folder has no {STOCK_FILE}. Start one with inout init.")
     except OSError as error:
@@ -104,13 +101,14 @@ def _fields(keys: StockKeys, reader: Reader, problems: list[str]) -> dict[str, A
             *problems, "local: the stock file has no [local] table. Give zone A's data."
         )
     given = {"local": keys.local} | ({} if keys.outer is None else {"outer": keys.outer})
-    zone_reader = ZoneReader(reader, keys.natural_mortality is not None, problems)
+    zone_reader = ZoneReader(reader, keys, problems)
     zones = zone_reader.zones({k: salvaged(ZoneKeys, v, k, problems) for k, v in given.items()})
     plain = ("years", "ages", "reference_years", "fbar_ages", "assumptions", "credit")
     fields = {name: getattr(keys, name) for name in plain} | zones
     if keys.natural_mortality is not None:
         m = attempt(read_quantity, reader, keys.natural_mortality, "natural_mortality")
         fields["natural_mortality"] = m
+        problems += m.problems if isinstance(m, InputError) else ()
     fbar_ages = zone_reader.fbar_ages.get("local")
     if keys.fbar_ages is None and fbar_ages and _has_ages(zones, keys.ages, fbar_ages):
         fields["fbar_ages"] = fbar_ages

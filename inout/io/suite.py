@@ -63,7 +63,9 @@ class Suite:
         """One quantity, if the suite has it."""
         if slot not in self.files:
             return None
-        return lowestoft.read_data_file(self.files[slot], series=slot in SERIES).table
+        table = lowestoft.read_data_file(self.files[slot], series=slot in SERIES).table
+        # This file holds the last year's F, whatever years its header spans.
+        return table.isel(year=-1, drop=True) if slot == "terminal_f" else table
 
 
 def is_index(lines: list[Line]) -> bool:

@@ -15,7 +15,7 @@ from inout.io.layout import Layout, find_columns, header_candidates, starts_soon
 from inout.io.selection import Selection
 from inout.io.sheets import Row, Sheet
 from inout.io.sources import Reader
-from inout.io.tabulate import abridged, filter_rows, labelled_rows, read_numbers
+from inout.io.tabulate import abridged, filter_rows, labelled_rows, read_numbers, stray_years
 from inout.io.validation import validated
 from inout.messages import note, warn
 from inout.stock.labelled import PLACE
@@ -78,10 +78,10 @@ def read_columns(
         if (earlier := rows.setdefault(year, row)) is not row:
             also = sheet.place(earlier)
             problems.append(f"{sheet.at(row)}: year {year} is given twice, here and at {also}.")
+    problems += stray_years({year: sheet.at(row) for year, row in rows.items()})
     frame = _frame(sheet, list(rows.values()), headings, selection, problems)
     frame.index = pd.Index(list(rows), name="year")
-    frame.sort_index(inplace=True)
-    return frame
+    return frame.sort_index()
 
 
 def read_measurements(sheet: Sheet, selection: Selection) -> pd.DataFrame:
@@ -95,6 +95,12 @@ def read_measurements(sheet: Sheet, selection: Selection) -> pd.DataFrame:
         for column, name in _numeric_columns(sheet, layout, None).items()
         if column not in filtered and name not in ("id", "fish", "poisson", "year")
     }
+    rows = [
+        row
+        for row in rows
+        if any(cells.is_number(row.at(column)) for column in headings)
+        and not any(map(cells.is_summary, (row.at(0), row.at(origin))))
+    ]
     origins = [ORIGINS.get(cells.heading(row.at(origin))) for row in rows]
     problems = [
         f"{sheet.at(row, origin)}: found {cells.quoted(row.at(origin))}. "

@@ -15,6 +15,7 @@ from inout.io.sheets import Row, Sheet
 from inout.messages import note, warn
 from inout.stock.labelled import DIMS, PLACE, REPORTED, Unread
 
+LONGEST_GAP = 100
 MAX_PROBLEMS = 30
 MAX_TABLE_CELLS = 500_000
 Labels = tuple[int | None, int | None]
@@ -49,6 +50,11 @@ def tabulate(sheet: Sheet, selection: Selection, value_names: Sequence[str] = ()
     if not entries:
         nothing = f"{sheet.name}: no row holds data for the chosen years and ages."
         raise InputError(*abridged(problems, sheet.name) or [nothing])
+    placed = {entry.labels[0]: entry for entry in entries}
+    if strays := stray_years(
+        {year: sheet.at(e.row, e.column) for year, e in placed.items() if year is not None}
+    ):
+        raise InputError(*abridged([*problems, *strays], sheet.name))
     values = _values(sheet, layout, entries, selection, problems)
     if selection.sum or selection.part:
         found = _summed(sheet, layout, entries, values, selection.part)
@@ -65,6 +71,17 @@ def abridged(problems: list[str], name: str) -> list[str]:
     """The first problems of one file, and a count of the others."""
     more = len(problems) - MAX_PROBLEMS
     return problems[:MAX_PROBLEMS] + [f"{name}: there are {more} more problems."] * (more > 0)
+
+
+def stray_years(places: dict[int, str]) -> list[str]:
+    """Years so far from all the others that they must be mistyped, as 201 for 2010."""
+    years = sorted(places)
+    runs = np.split(years, np.flatnonzero(np.diff(years) > LONGEST_GAP) + 1)
+    main = max(runs, key=len)
+    return [
+        f"{places[year]}: the year {year} is far from the others ({main[0]}–{main[-1]}). Mend it."
+        for year in sorted(set(years) - set(main))
+    ]
 
 
 def filter_rows(sheet: Sheet, layout: Layout, rows: list[Row], wanted: Filter) -> list[Row]:
@@ -149,7 +166,7 @@ def _misfit(sheet: Sheet, layout: Layout, row: Row) -> str | None:
             f"{sheet.at(row)}: found {len(row.cells)} cells under a header of {len(header.cells)}. "
             "Give every cell, empty or NA where there is no value."
         )
-    for column in range(min(layout.values) + 1, len(row.cells)):
+    for column in range(min([*layout.keys.values(), *layout.values]) + 1, len(row.cells)):
         if header.at(column) == "" and cells.is_number(row.cells[column]):
             comma = " A decimal comma splits a number in two." * (sheet.separator == ",")
             return (

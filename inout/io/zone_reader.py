@@ -12,13 +12,15 @@ import numpy as np
 import xarray as xr
 
 from inout.errors import InputError
+from inout.io import cells
 from inout.io.fleet_file import read_fleet_file
-from inout.io.schema import ZoneKeys
+from inout.io.schema import StockKeys, ZoneKeys
 from inout.io.selection import Selection
 from inout.io.sources import Reader, join
 from inout.io.supplied import Supplier, from_flstock, from_suite
 from inout.io.tuning_source import choose_fleets, read_tuning
 from inout.io.validation import validated
+from inout.messages import note, warn
 from inout.stock import SeparableSettings, XsaSettings, Zone
 from inout.stock.labelled import PLACE, Unread, spans
 from inout.stock.prepare import BY_YEAR, TABLES
@@ -50,6 +52,8 @@ def selection_of(given: Any, key: str) -> Selection:
     """A source written as a path or as a table of keys."""
     if not isinstance(given, str | dict):
         raise InputError(f"{key}: found {given!r}. Give a path, or a table of keys.")
+    if isinstance(given, str) and cells.is_number(given):
+        raise InputError(f"{key}: found the text {given!r}. Write a number without quotes.")
     return validated(Selection, {"path": given} if isinstance(given, str) else given, key)
 
 
@@ -79,10 +83,10 @@ def read_quantity(reader: Reader, given: Any, key: str) -> Any:
 
 @dataclass
 class ZoneReader:
-    """Reads ``[local]`` and ``[outer]``. `has_m` says that the stock file gives its own M."""
+    """Reads ``[local]`` and ``[outer]``."""
 
     reader: Reader
-    has_m: bool
+    top: StockKeys
     problems: list[str]
     fbar_ages: dict[str, tuple[int, int]] = field(default_factory=dict)
 
@@ -105,7 +109,18 @@ class ZoneReader:
         for key, fields in given.items():
             absent = f"{key}.catch_numbers: none is given. Give a table, a suite or an flstock."
             fields.setdefault("catch_numbers", InputError(absent))
+        self._drop_misplaced_oldest_f(given, keys)
         return {key: Zone(**fields, name=keys[key].name) for key, fields in given.items()}
+
+    def _drop_misplaced_oldest_f(self, given: dict[str, Any], keys: dict[str, ZoneKeys]) -> None:
+        """A suite's F on its oldest age does not hold once the plus group is younger."""
+        catches = {key: fields["catch_numbers"] for key, fields in given.items()}
+        oldest = {k: int(c.age[-1]) for k, c in catches.items() if "age" in getattr(c, "dims", ())}
+        for key, age in oldest.items():
+            last = self.top.ages[1] if self.top.ages else min(oldest.values())
+            if age != last and keys[key].oldest_f is None and "oldest_f" in given[key]:
+                del given[key]["oldest_f"]
+                warn(note("io.oldest_f_dropped", zone=key, age=age, last=last))
 
     def _fields(self, key: str, zone: ZoneKeys) -> dict[str, Any]:
         fields = {
@@ -136,7 +151,7 @@ class ZoneReader:
         supplier = self._supplier(key, zone)
         if supplier.fbar_ages:
             self.fbar_ages[key] = supplier.fbar_ages
-        written = {*fields, *["natural_mortality"] * self.has_m}
+        written = {*fields, *["natural_mortality"] * (self.top.natural_mortality is not None)}
         if written & {"tuning", "separable", "xsa"}:
             written |= {"terminal_f", "oldest_f"}
         found = supplier.tables(zone.basis, written)

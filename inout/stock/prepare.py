@@ -154,14 +154,13 @@ class Preparation:
         grid.values[grid.values == 0] = np.nan  # a weight of 0 means "not sampled"
         folded = fold_weights(grid.values, numbers, self.n_ages)
         grid = grid.folded(folded)
-        if key == "discard_weights":
-            return folded  # no result depends on them, so their gaps can stay
         checks.plausible_weights(grid)
         fish = fold_numbers(np.nan_to_num(numbers), self.n_ages) > 0
         needed = np.isnan(folded) & (fish | (key == "stock_weights"))
         never_weighed = np.isnan(folded).all(axis=0)
         advice = "Give a weight for this age, or choose other ages."
-        self.problems += checks.missing_values(grid, needed & never_weighed, advice)
+        if key != "discard_weights":  # only the tonnage of discards depends on those
+            self.problems += checks.missing_values(grid, needed & never_weighed, advice)
         filled = needed & ~never_weighed
         self._note_cells("stock.weights_filled", grid, filled & ~grid.reported)
         return interpolate_years(folded, filled)

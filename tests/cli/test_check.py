@@ -1,0 +1,25 @@
+from tests.io.samples import edit, stock_folder
+
+
+def test_a_sound_stock(run, tmp_path):
+    done = run("check", stock_folder(tmp_path))
+    assert (done.status, done.err) == (0, "")
+    assert "years: 2001–2008" in done.out
+    assert "No errors, no warnings." in done.out
+
+
+def test_errors_in_several_files_are_listed_together(run, tmp_path):
+    path = stock_folder(tmp_path)
+    edit(tmp_path / "local/catch.csv", "2002,", "2002,-")
+    edit(tmp_path / "cpue.csv", "8.25", "[red]n.c.")
+    done = run("check", path)
+    assert (done.status, done.out) == (2, "")
+    assert "cpue.csv, line 3, column 2: found '[red]n.c.'" in done.err
+    assert "local/catch.csv, age 1, year 2002 (line 3, column 2)" in done.err
+
+
+def test_a_warning_is_shown_once_and_is_no_error(run, tmp_path):
+    done = run("check", stock_folder(tmp_path), "--years", "2001-2007")
+    assert done.status == 0
+    assert done.err.count("this F was given for 2008") == 1
+    assert "1 warning." in done.out
