@@ -183,6 +183,6 @@ class Fit:
         lines = [f"{self.model}, {self.method}, {self.observations} observations: {self.status}"]
         for name, value in self.parameters.items() if self.status == "estimated" else ():
             error = self.standard_errors[name]
-            spread = "" if error is None else f" ± {say.number(error, '.3g')}"
-            lines.append(f"  {name:<18}{say.number(value, '.6g')}{spread}")
+            spread = "" if error is None else f" ± {float(f'{error:.3g}'):,.10g}"
+            lines.append(f"  {name:<18}{say.number(value, ',.6g')}{spread}")
         return "\n".join([*lines, *(f"! {item}" for item in (*self.reasons, *self.warnings))])

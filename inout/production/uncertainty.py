@@ -37,6 +37,10 @@ def profile(
         lower, upper = _crossings(grid, statistic, threshold)
         if values is not None or np.isfinite([lower, upper]).all() or _is_widest(grid):
             break
+    if values is None and (extra := _around(grid, (lower, upper))):
+        grid = np.unique([*grid, *extra])
+        statistic = held_statistic(fit, {name: grid}, threshold)
+        lower, upper = _crossings(grid, statistic, threshold)
     if (statistic < -0.01).any():
         warn(note("production.better_fit", name=name, value=grid[np.nanargmin(statistic)]))
     scalars = {"estimate": estimate, "lower": lower, "upper": upper}
@@ -171,6 +175,13 @@ def _estimate(fit: Fit, name: str) -> tuple[float, float]:
 def _is_positive(fit: Fit, name: str) -> bool:
     signed = [p.name for p in fit._problem.model.parameters if p.low <= 0]
     return name not in signed and _estimate(fit, name)[0] > 0
+
+
+def _around(grid: Array, ends: tuple[float, float]) -> list[float]:
+    """More values in the steps of the grid that hold an end, if they are wide."""
+    after = np.searchsorted(grid, [end for end in ends if np.isfinite(end)]).clip(1, grid.size - 1)
+    wide = [i for i in after if grid[i] - grid[i - 1] > 0.05 * abs(grid[i])]
+    return [value for i in wide for value in np.linspace(grid[i - 1], grid[i], 8)[1:-1]]
 
 
 def _is_widest(grid: Array) -> bool:

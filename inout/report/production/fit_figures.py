@@ -31,7 +31,8 @@ def plot_curves(*fits: Fit, lang: str = "en") -> Figure:
     figure, panels = _curve_figure(fits[0], say)
     _points(panels, fits[0], color=GREY, label=word(say, "observed"))
     for fit, colour in zip(fits, cycle(PALETTE)):
-        _curve(panels, fit, fit.equilibrium(), colour, title(fit, say))
+        name = title(fit, say) + ", α = 0" * (fit.model == "inaccessible_area")
+        _curve(panels, fit, fit.equilibrium(), colour, name)
         _optimum(panels[1], fit, colour)
     covariate = fits[0].series.attrs["covariate"]
     if len(fits) == 1 and covariate in ("area", "environment") and "year" in fits[0].series.dims:
