@@ -53,6 +53,8 @@ class Assessment:
         leading = self.beta.leading()
         if self.at_estimate is None:
             ends = [_optimum(self.curves.sel(beta=beta)) for beta in (1, 0)]
+            if self.curves.multiplier_max.isnull().all():
+                return note("decision.finding_alike", optimum=ends[0])
             return note("decision.finding_unknown", all_local=ends[0], none_local=ends[1])
         optimum = _optimum(self.at_estimate)
         if leading is None:
@@ -70,7 +72,8 @@ class Assessment:
             status=note(f"beta.{beta.status}"),
         )
         key = "decision.finding_weak" if beta.status == "weak" else "decision.finding"
-        return note(key, share=beta.estimate, beta=figures, optimum=optimum)
+        # Rounded first, so that the percentage and β never differ in their last digit.
+        return note(key, share=round(beta.estimate or 0.0, 2), beta=figures, optimum=optimum)
 
     @property
     def plausible(self) -> tuple[float, float] | None:
@@ -84,7 +87,7 @@ class Assessment:
             method: vars(beta) | {"reasons": " ".join(r.text(say.code) for r in beta.reasons)}
             for method, beta in self.beta.by_method().items()
         }
-        table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("method")
+        table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("estimator")
         return table.drop(columns="raw").astype(
             dict.fromkeys(["estimate", "lower", "upper"], float)
         )

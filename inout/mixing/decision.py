@@ -48,14 +48,14 @@ class Decision:
     flips: tuple[float, ...]
     least_regret: tuple[LeastRegret, ...]
 
-    def direction(self) -> Note:
-        """Whether more effort pays, in one sentence."""
+    def direction(self, brief: bool = False) -> Note:
+        """Whether more effort pays, in one sentence or in a few words."""
         pays = bool(self.data.yield_elasticity[0] > 0)
         if not self.flips:
-            return note("decision.always_gains" if pays else "decision.always_loses")
-        if len(self.flips) == 1 and pays:
-            return note("decision.flips", beta=self.flips[0])
-        return note("decision.flips_at", betas=list(self.flips))
+            key = "always_gains" if pays else "always_loses"
+        else:
+            key = "flips" if len(self.flips) == 1 and pays else "flips_at"
+        return note(f"decision.{'brief_' * brief}{key}", beta=list(self.flips))
 
     def effects(self, beta_range: tuple[float, float] = (0, 1)) -> dict[str, tuple[float, float]]:
         """The least and most that 20% more effort changes each quantity, over a range of β."""

@@ -50,13 +50,13 @@ class BetaEstimates:
         return min(usable, key=lambda item: item[1].status not in FIRM, default=None)
 
     def to_dataset(self) -> xr.Dataset:
-        """The estimates by ``method``, and the fits behind them."""
+        """The estimates by ``estimator``, and the fits behind them."""
         found = self.by_method()
-        data = xr.Dataset(coords={"method": list(found)})
+        data = xr.Dataset(coords={"estimator": list(found)})
         for name in ("estimate", "lower", "upper"):
             figures = np.array([getattr(beta, name) for beta in found.values()], dtype=float)
-            data[f"beta_{name}"] = ("method", figures, {"units": "1"})
-        data["beta_status"] = ("method", [beta.status for beta in found.values()])
+            data[f"beta_{name}"] = ("estimator", figures, {"units": "1"})
+        data["beta_status"] = ("estimator", [beta.status for beta in found.values()])
         if self.effort is not None:
             data["effort_multiplier"] = ("year", self.effort.multiplier, {"units": "1"})
             data["scaled_cpue"] = ("year", self.effort.cpue, {"units": "t"})

@@ -55,9 +55,9 @@ class Chart:
 
 @dataclass(frozen=True)
 class Links:
-    """Links to files beside the page: (text, relative address)."""
+    """Links to files beside the page: (text, relative address, what follows the link)."""
 
-    items: Sequence[tuple[str, str]]
+    items: Sequence[tuple[str, str, str]]
 
 
 @dataclass(frozen=True)

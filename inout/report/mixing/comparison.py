@@ -10,7 +10,7 @@ from inout.mixing.assessment import Assessment
 from inout.mixing.verdict import Estimate
 from inout.report.mixing.finding import interval, sentence_case
 from inout.report.mixing.stock_figures import beta_scale, draw_yield
-from inout.report.page import Block, Bullets, Chart, Links, Page, Paragraph, Section, Table
+from inout.report.page import Block, Chart, Links, Page, Paragraph, Section, Table
 from inout.report.style import house_style, new_figure
 from inout.stock.labelled import spans
 
@@ -28,12 +28,12 @@ def comparison_page(
         split = [r.stock.name for r in results.values() if r.stock.same_age_composition]
         if split:
             opening.append(Paragraph(say("report.split_stocks", names="; ".join(split)), "warning"))
-        findings = [
-            say("common.labelled", label=r.stock.name, text=r.finding) for r in results.values()
-        ]
-        opening += [beta_table(results, say), Bullets(findings)]
+        opening.append(beta_table(results, say))
         curves = [Chart("comparison", _curves(results, say), say("report.comparison_caption"))]
-    links = [(result.stock.name, f"{folder}/report.html") for folder, result in results.items()]
+    links = [
+        (result.stock.name, f"{folder}/report.html", result.finding.text(say.code))
+        for folder, result in results.items()
+    ]
     sections = [
         Section(say("report.finding"), opening),
         Section(say("report.yield"), curves),
@@ -61,17 +61,17 @@ def beta_table(results: Mapping[str, Assessment], say: Language) -> Table:
             result.stock.name,
             spans(result.stock.extent.years),
             *(cell(result.beta.by_method().get(method)) for method in methods),
-            say.format_field(result.decision.flips, ".2f") or say("report.never"),
+            result.decision.direction(brief=True).text(say.code),
         ]
         for result in results.values()
     ]
     header = [say("report.stock"), say("common.years")]
     header += [
         *(sentence_case(say(f"beta.{method}")) for method in methods),
-        say("report.flips_at"),
+        say("report.more_pays"),
     ]
     caption = say("report.beta_table_caption", level=100 * options.level)
-    return Table(caption, header, rows, range(len(header) - 1))
+    return Table(caption, header, rows, [0, *range(2, len(header) - 1)])
 
 
 @house_style()
