@@ -1,0 +1,109 @@
+"""The examples that users copy: the README, the manual, the docstrings and the notebooks."""
+
+import doctest
+import importlib
+import re
+import runpy
+import shlex
+import sys
+from pathlib import Path
+
+import nbformat
+import pandas as pd
+import pytest
+from nbclient import NotebookClient
+
+import inout
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^(?:<!-- ([^\n]*) -->\n)?```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+WITH_EXAMPLES = [
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+    for path in sorted((ROOT / "inout").rglob("*.py"))
+    if ">>> " in path.read_text(encoding="utf-8")
+]
+
+
+def examples(page, marks):
+    blocks = BLOCK.findall(page.read_text(encoding="utf-8"))
+    return [
+        (kind, text)
+        for mark, kind, text in blocks
+        if mark in marks and kind in ("python", "console")
+    ]
+
+
+def run_examples(blocks, run):
+    namespace = {}
+    for kind, text in blocks:
+        if kind == "python":
+            exec(text, namespace)
+            continue
+        commands = re.findall(r"^\$ (.*)", text.replace("\\\n", " "), re.MULTILINE)
+        assert commands, text
+        for command in commands:
+            program, *arguments = shlex.split(command, comments=True)
+            done = run(*arguments)
+            assert (program, done.status) == ("inout", 0), f"{command}\n{done.err}"
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if examples(p, [""])], ids=lambda p: p.name)
+def test_examples_run(page, run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run_examples(examples(page, [""]), run)
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if examples(p, ["needs data"])], ids=lambda p: p.name
+)
+def test_examples_on_the_channel_stocks_run(page, run, mirror, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run_examples(examples(page, ["needs data"]), run)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for address in re.findall(r"\]\((?!https?:)([^)]+)\)", page.read_text(encoding="utf-8")):
+        name, _, anchor = address.partition("#")
+        target = page.parent / name if name else page
+        assert target.exists(), address
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_manual_lists_the_public_names():
+    listed = (ROOT / "docs/python.md").read_text(encoding="utf-8").split("| Job | Names |")[1]
+    assert sorted(re.findall(r"`(\w+)`", listed)) == sorted(inout.__all__)
+    assert all(getattr(inout, name).__doc__ for name in inout.__all__)
+
+
+@pytest.mark.parametrize("module", WITH_EXAMPLES)
+def test_docstring_examples(module, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    failed, attempted = doctest.testmod(importlib.import_module(module))
+    assert attempted and not failed
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda p: p.stem)
+def test_notebook_runs_on_the_public_interface(path, request, tmp_path):
+    notebook = nbformat.read(path, as_version=4)
+    nbformat.validate(notebook)
+    code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
+    assert not re.search(r"(from|import) inout\.(?!production\b)", code)
+    if "sole-7d" in code:
+        request.getfixturevalue("mirror")
+    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
+    assert any(
+        "image/png" in out.get("data", {}) for c in notebook.cells for out in c.get("outputs", [])
+    )
+
+
+def test_taf_script(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "argv", ["taf_run.py", "demo", str(tmp_path)])
+    runpy.run_path(str(ROOT / "notebooks/taf_run.py"), run_name="__main__")
+    expected = inout.equilibrium_yield(inout.load_stock("demo"), 0.5, 1)["yield"].item()
+    assert pd.read_csv(tmp_path / "report/yield.csv", index_col=0).loc[0.5, "1.0"] == round(
+        expected
+    )
