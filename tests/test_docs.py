@@ -91,7 +91,7 @@ def test_notebook_runs_on_the_public_interface(path, request, tmp_path):
     notebook = nbformat.read(path, as_version=4)
     nbformat.validate(notebook)
     code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
-    assert not re.search(r"(from|import) inout\.(?!production\b)", code)
+    assert not re.search(r"(from|import) inout\.(?!production(_plots)?\b)", code)
     if "sole-7d" in code:
         request.getfixturevalue("mirror")
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()

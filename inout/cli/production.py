@@ -129,7 +129,7 @@ def production(
         tell(say("production_report.note", text=item), "yellow")
     analysis = analyse(data, models, method, periods=spans, regions=out is not None, **options)
     if out is not None:
-        from inout.report.production import write_production_report
+        from inout.report.production.files import write_production_report
 
         report = write_production_report(analysis, out, say.code, locate_series(file), notes)
         tell(f"Wrote {report}")

@@ -54,7 +54,7 @@ def _fit_dynamic(model: str, series: EffortSeries) -> ProductionFit | Note:
     data = {"year": years, "effort": series.yearly[years], "cpue": series.cpue[years]}
     try:
         with collect_notes():
-            fit = production.fit(data, model, "dynamic")
+            fit = production.fit(data, model, "dynamic", criterion="log")
     except (InputError, ConvergenceError) as error:
         return note("beta.dynamic_failed", reasons=note("sensitivity.failed", error=str(error)))
     if not fit.converged:

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from inout import production
+from inout import production_plots as plots
 from inout.errors import InputError
 from inout.messages import Language, catalogue
 from inout.production.analysis import Examined
-from inout.report import production as plots
 from inout.report.production import files, tables
 from tests.production.cases import CASES, HALIBUT, TWO_YEARS, refit, simulated
 from tests.production.test_community_and_fleets import PAIR, RESOURCES, TACTICS
@@ -45,7 +45,7 @@ def test_a_report_shows_every_figure_and_keeps_a_files_name_as_text(tmp_path, br
     analysis = production.analyse(
         data, ["inaccessible_environment"], time="discrete", replicates=30
     )
-    report = plots.write_production_report(analysis, tmp_path / "out", "fr", source)
+    report = files.write_production_report(analysis, tmp_path / "out", "fr", source)
     page = browser.new_page()
     page.goto(report.as_uri())
     assert page.evaluate("[...document.images].filter(image => image.naturalWidth).length") == 6

@@ -51,8 +51,9 @@ def curve_matching(
     fits.set_title(say("report.panel_fits"))
     for panel in (fits, curves):
         panel.set(xlabel=say("report.effort_axis"), ylabel=say("report.cpue_axis"))
-    for panel, corner in zip(panels, ("right", "right", "left", "left"), strict=True):
-        panel.legend(loc=f"upper {corner}")
+        panel.legend(loc="upper right")
+    for panel in (against, slopes):
+        panel.legend(loc="upper left")
     beta_scale(figure, panels, say)
     return figure
 

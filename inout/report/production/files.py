@@ -32,17 +32,11 @@ def write_production_report(
     ``source`` is the file that was read, and ``notes`` are those of its reading. Returns the
     report's path.
     """
-    say, files = Language(lang), [] if source is None else [Path(source)]
+    files = [] if source is None else [Path(source)]
     inputs = [
         {"name": _name(p), "sha256": hashlib.sha256(p.read_bytes()).hexdigest()} for p in files
     ]
-    sections = [
-        _findings(analysis, say, notes),
-        *(_model(item, analysis.level, say) for item in analysis.models),
-        _equilibrium_checks(analysis, say),
-        Section(say("common.sources"), _sources(inputs, say)),
-    ]
-    page = Page(word(say, "title"), "".join(item["name"] for item in inputs), sections, say)
+    page = production_page(analysis, Language(lang), inputs, notes)
     head = {"format": RESULT_FORMAT, "version": __version__, "inputs": inputs, "notes": notes}
     with output_folder(out, files) as folder:
         write_page(page, folder)
@@ -50,6 +44,22 @@ def write_production_report(
         for name, table in _tables(analysis).items():
             write_csv(table, folder / "tables" / f"{name}.csv")
     return Path(out) / "report.html"
+
+
+def production_page(
+    analysis: Analysis,
+    say: Language,
+    inputs: Sequence[dict[str, str]] = (),
+    notes: Sequence[Note] = (),
+) -> Page:
+    """The findings, then each model, the checks at equilibrium and the sources."""
+    sections = [
+        _findings(analysis, say, notes),
+        *(_model(item, analysis.level, say) for item in analysis.models),
+        _equilibrium_checks(analysis, say),
+        Section(say("common.sources"), _sources(list(inputs), say)),
+    ]
+    return Page(word(say, "title"), "".join(item["name"] for item in inputs), sections, say)
 
 
 def _name(path: Path) -> str:
