@@ -37,6 +37,7 @@ NAMES = {
     "catch_weights": "wlandings wela landingswt landingsweights lw catchweights wcatch weca cw "
     "catchwt weights weight poids",
     "discard_numbers": "datage dinum discardsn discardnumbers discards rejets",
+    "discard_weights": "wdiscards wedi dw discardswt discardweights",
     "stock_weights": "wstock west sw stockwt stockweights",
     "landings": "landings laton caton debarquements",
     "natural_mortality": "natmort natmor nm m naturalmortality mortalitenaturelle",
@@ -93,6 +94,11 @@ def _words(text: str) -> str:
 
 def _side(text: str) -> str | None:
     return next((side for side, words in ZONE_WORDS.items() if words.search(_words(text))), None)
+
+
+def _home(path: str) -> str:
+    """A file's folder, without the subfolders that TAF gives every assessment."""
+    return "/".join(p for p in PurePosixPath(path).parts[:-1] if p.lower() not in TAF_FOLDERS)
 
 
 def _paths(folder: Path) -> Iterator[str]:
@@ -197,12 +203,19 @@ class _Search:
         return "catch_numbers" if "age" in table.dims else "landings"
 
     def _group(self, path: str, context: str, area: str = "") -> Candidate:
-        folders = [
-            part for part in PurePosixPath(path).parts[:-1] if part.lower() not in TAF_FOLDERS
-        ]
-        side = _side(context) or _side("/".join(folders))
-        label = " ".join(filter(None, ["/".join(folders), area]))
+        side = _side(context) or _side(_home(path))
+        label = " ".join(filter(None, [_home(path), area]))
         return self.loose.setdefault((label, side), Candidate(label, side))
+
+    def _absorb_raw_inputs(self, group: Candidate) -> None:
+        """What a TAF folder boots from is the same stock as its tables, and may give its M."""
+        for zone in list(self.found.zones):
+            if re.search(r"(^|/)boot(strap)?/", zone.label) and _home(zone.label) == group.label:
+                self.found.zones.remove(zone)
+                if source := zone.keys.get("flstock"):
+                    at = {"path": source} if isinstance(source, str) else source
+                    for key in zone.supplies & {"natural_mortality", "maturity"}:
+                        group.keys.setdefault(key, at | {"slot": BIOLOGY[key]})
 
     def _attach_loose_files(self) -> None:
         """Tables with a catch among them are a zone; others complete the one zone beside them."""
@@ -215,6 +228,7 @@ class _Search:
                 group.size = _size(self.reader.table(_selection(group.keys["catch_numbers"])))
             if group.ranks["catch_numbers"] in TOTAL_CATCH:
                 group.keys.pop("discard_numbers", None)  # they are in the catch already
+            self._absorb_raw_inputs(group)
             self.found.zones.append(group)
         for group in spare:
             near = [

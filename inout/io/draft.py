@@ -8,7 +8,7 @@ from inout.errors import InputError
 from inout.io.bundled import STOCK_FILE
 from inout.io.discover import Candidate, Findings, discover
 from inout.io.save import toml_value
-from inout.io.schema import FORMAT
+from inout.io.schema import FORMAT, ZoneKeys
 
 HEAD = """\
 # An inout stock file. Paths are relative to this file.
@@ -78,8 +78,9 @@ def _assign(candidates: list[Candidate], remarks: list[str]) -> dict[str, Candid
     for candidate in candidates:
         if candidate.side:
             zones.setdefault(candidate.side, candidate)
-    # Two index files in one folder that share their catch are one zone.
-    unnamed = {c.size: c for c in reversed(candidates) if c.side is None}
+    # Two index files in one folder that share their catch are one zone; the fuller one is taken.
+    fullest_last = sorted(candidates[::-1], key=lambda c: len(c.supplies))
+    unnamed = {c.size: c for c in fullest_last if c.side is None}
     by_size = [unnamed[size] for size in sorted(unnamed)]
     if len(by_size) > 1 and not zones:
         remarks.append("Zone A was guessed to be the one with the smaller catch. Check the zones.")
@@ -96,7 +97,8 @@ def _zone(key: str, zone: Candidate | None, remarks: list[str]) -> str:
     has = {*keys, *(zone.supplies if zone else ())}
     lines = [f"# {TITLES[key]}", f"[{key}]" if zone or key == "local" else f"# [{key}]"]
     spare = {"tuning": keys.pop("tuning")} if "tuning" in keys and "terminal_f" in has else {}
-    lines += [f"{name} = {toml_value(source)}" for name, source in keys.items()]
+    order = [name for name in ZoneKeys.model_fields if name in keys]
+    lines += [f"{name} = {toml_value(keys[name])}" for name in order]
     lines += [f"# {name} = {toml_value(s)}  # in place of terminal_f" for name, s in spare.items()]
     if has & {"suite", "flstock"}:
         lines.append('# basis = "catch"  # to assess discards too, if F includes them')

@@ -1,7 +1,7 @@
 """Turn the rows of a sheet into a table by year and age, remembering where each value was."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -77,7 +77,7 @@ def stray_years(places: dict[int, str]) -> list[str]:
     """Years so far from all the others that they must be mistyped, as 201 for 2010."""
     years = sorted(places)
     runs = np.split(years, np.flatnonzero(np.diff(years) > LONGEST_GAP) + 1)
-    main = max(runs, key=len)
+    main = max(runs[::-1], key=len)
     return [
         f"{places[year]}: the year {year} is far from the others ({main[0]}–{main[-1]}). Mend it."
         for year in sorted(set(years) - set(main))
@@ -124,7 +124,7 @@ def labelled_rows(
         labels = {dim: cells.label(cell) for dim, cell in keys.items()}
         # FLR's totals have the age "all".
         bad = [d for d in keys if labels[d] is None and cells.folded(keys[d]) != "all"]
-        if bad and _is_no_data(layout, row, [earlier for _, earlier in found]):
+        if bad and _is_no_data(layout, row, (earlier for _, earlier in found)):
             continue
         if bad:
             problems.append(
@@ -138,7 +138,7 @@ def labelled_rows(
     return found
 
 
-def _is_no_data(layout: Layout, row: Row, earlier: list[Row]) -> bool:
+def _is_no_data(layout: Layout, row: Row, earlier: Iterable[Row]) -> bool:
     if any(map(cells.is_summary, row.cells[: min(layout.values)])):
         return True
     if not any(cells.is_number(row.at(column)) for column in layout.values):
@@ -146,7 +146,7 @@ def _is_no_data(layout: Layout, row: Row, earlier: list[Row]) -> bool:
     if row.cells == layout.header.cells or cells.text(row.cells[0]).startswith("#"):
         return True
     unlabelled = not any(cells.text(row.at(column)) for column in layout.keys.values())
-    return unlabelled and row is layout.body[-1] and _is_sum_of(row, earlier, list(layout.values))
+    return unlabelled and row is layout.body[-1] and _is_sum_of(row, [*earlier], [*layout.values])
 
 
 def _is_sum_of(row: Row, earlier: list[Row], columns: list[int]) -> bool:

@@ -20,7 +20,7 @@ from inout.stock.labelled import DIMS, PLACE
 def read_tuning(reader: Reader, given: Any, key: str) -> list[TuningFleet]:
     """The fleets of one source, or of a list of them."""
     fleets, problems = [], list[str]()
-    for entry in given if isinstance(given, list) else [given]:
+    for entry in given if isinstance(given, list) and given else [given]:
         try:
             tuning = validated(Tuning, {"path": entry} if isinstance(entry, str) else entry, key)
             tuning = reader.resolve(tuning)

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ValidationError
 from inout.errors import InputError, suggest
 
 Model = TypeVar("Model", bound=BaseModel)
+TOP_LEVEL = ("years", "ages", "reference_years", "fbar_ages", "natural_mortality", "assumptions")
 ADVICE = {
     "sha256": "Give the 64 hexadecimal digits of the file's SHA-256",
     "url": "Give the http or https address of a file",
@@ -57,6 +58,8 @@ def _problem(model: type[BaseModel], key: str, error: Any) -> str:
     names = [name for name in names if name not in ("str", "float", "int")]
     place = ".".join(filter(None, [key, *names]))
     if error["type"] == "extra_forbidden":
+        if names[-1] in TOP_LEVEL:
+            return f"{place}: unknown key here. For the whole stock, write it above any [table]."
         valid = _model_at(model, names[:-1]).model_fields
         return f"{place}: unknown key. {suggest(names[-1].lower(), valid)}"
     if error["type"] == "missing":

@@ -23,7 +23,10 @@ def plain(folder):
 
 def taf(folder):
     for area, catch in {"channel": CATCH, "a-sea": OUTER}.items():
-        tables = {"data/latage": catch, "data/wlandings": WEIGHTS, "data/natmort": M}
+        tables = {"data/latage": catch, "data/wlandings": WEIGHTS}
+        write(
+            folder / area / "boot/initial/data/stock.rds", samples.rds(samples.flstock(catch / 2))
+        )
         for name, table in (tables | {"output/fatage": F, "data/catage": 2 * catch}).items():
             write(folder / area / f"{name}.csv", joined(rows(table)))
 

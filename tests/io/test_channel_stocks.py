@@ -10,6 +10,8 @@ import pandas as pd
 import pytest
 
 from inout.io.bundled import bundled_folder
+from inout.io.selection import Selection
+from inout.io.sources import Reader
 from inout.io.stock_file import load_stock
 from inout.io.suite import read_fleets, read_suite
 from inout.io.tables import read_table
@@ -82,9 +84,9 @@ def assert_same(table, path, part=False):
 def test_flstocks(shared, mirror, name):
     tables = sorted((shared / "data/tidy" / FLSTOCKS[name]).glob("*.csv"))
     assert len(tables) == 12
-    file = next(mirror.rglob(name))
+    reader = Reader(next(mirror.rglob(name)).parent)
     for path in tables:
-        assert_same(read_table(file, slot=path.stem), path)
+        assert_same(reader.table(Selection(path=name, slot=path.stem)), path)
 
 
 @pytest.mark.parametrize("name", SUITES)

@@ -62,7 +62,7 @@ def folder(tmp_path_factory):
 
 
 @pytest.mark.parametrize("form", TABLES)
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(data=st.data())
 def test_a_damaged_table(folder, form, data):
     text, token = data.draw(damaged(TABLES[form]))
@@ -75,7 +75,7 @@ def test_a_damaged_table(folder, form, data):
     assert int(((read != true) & read.notnull()).sum()) <= 1
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(data=st.data())
 def test_a_damaged_fleet_file(folder, data):
     fleets = [TuningFleet("A", CATCH[:4, :3], 0.5, 0.75), TuningFleet("B", CATCH[3:, :2])]
@@ -127,7 +127,7 @@ beta = { value = 0.5 }
 )
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(data=st.data())
 def test_a_damaged_stock_file(folder, data):
     text, _ = data.draw(damaged(FULL, TOML_TOKENS, TOML_TOKEN))

@@ -146,6 +146,8 @@ def test_one_zone_is_checked_though_the_other_cannot_be_read(tmp_path):
         ("[fleet]", '[cohort]\nequation = "x"\n[fleet]', "Give 'baranov' or 'pope'"),
         ("[fleet]", "[beta]\nvalue = 1.5\n[fleet]", "beta.value: found 1.5"),
         ("[fleet]", 'basis = "catch"\n[fleet]', "only to a suite or an flstock"),
+        ("[fleet]", "years = [2002, 2008]\n[fleet]", "outer.years: unknown key here"),
+        ('cpue = "cpue.csv"', "tuning = []", "fleet.tuning: found []"),
         ("[fleet]", "remainder = true\n[fleet]", "it needs a share in [local]"),
         ("[local]", "credit = [{ de = 'x' }]\n[local]", "credit: give text"),
     ],
