@@ -79,7 +79,7 @@ def _assign(candidates: list[Candidate], remarks: list[str]) -> dict[str, Candid
         if candidate.side:
             zones.setdefault(candidate.side, candidate)
     # Two index files in one folder that share their catch are one zone; the fuller one is taken.
-    fullest_last = sorted(candidates[::-1], key=lambda c: len(c.supplies))
+    fullest_last = sorted(candidates, key=lambda c: len(c.supplies))
     unnamed = {c.size: c for c in fullest_last if c.side is None}
     by_size = [unnamed[size] for size in sorted(unnamed)]
     if len(by_size) > 1 and not zones:
