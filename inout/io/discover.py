@@ -27,8 +27,8 @@ SUFFIXES = {"", ".csv", ".tsv", ".txt", ".dat", ".tun", ".idx", ".ind", ".xlsx",
 SUFFIXES |= {".rdata", ".rda", ".rds"}
 TAF_FOLDERS = {"data", "output", "model", "report", "boot", "bootstrap", "initial"}
 ZONE_WORDS = {
-    "local": re.compile(r"\b(locale?|inner|zone ?a)\b"),
-    "outer": re.compile(r"\b(outer|globale?|exterieure?|zone ?b)\b"),
+    "local": re.compile(r"\b(locale?|inner|zone ?a|a(?= ?$))\b"),
+    "outer": re.compile(r"\b(outer|globale?|exterieure?|zone ?b|b(?= ?$))\b"),
 }
 # The names that TAF, SAM, Lowestoft, FLR and people give to each table, best first.
 NAMES = {
@@ -84,6 +84,7 @@ class Findings:
     zones: list[Candidate] = field(default_factory=list)
     cpue: list[Any] = field(default_factory=list)
     files: list[str] = field(default_factory=list)
+    sheets: list[dict[str, str]] = field(default_factory=list)
     settled: set[str] = field(default_factory=set)
     unreadable: list[str] = field(default_factory=list)
 
@@ -161,6 +162,7 @@ class _Search:
             titles = list(excel_sheets(file))
             for title in titles:
                 source = path if len(titles) == 1 else {"path": path, "sheet": title}
+                self.found.sheets += [source] if isinstance(source, dict) else []
                 self._by_name(
                     path, f"{stem} {title}", [title, stem][: 1 + (len(titles) == 1)], source
                 )

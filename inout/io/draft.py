@@ -59,12 +59,14 @@ def _draft(found: Findings, name: str) -> tuple[str, list[str]]:
     parts = [head, *(_zone(key, zones.get(key), remarks) for key in TITLES)]
     parts.append(_fleets(found.cpue, remarks))
     body = "\n".join(parts)
-    unused = [
-        p for p in found.files if toml_value(p) not in body and p.lower() not in found.settled
-    ]
+    workbooks = {sheet["path"] for sheet in found.sheets}
+    files = [p for p in found.files if p.lower() not in found.settled and p not in workbooks]
+    unused = [source for source in map(toml_value, [*found.sheets, *files]) if source not in body]
     if unused:
         listed = unused[:MAX_LISTED] + ["…"] * (len(unused) > MAX_LISTED)
-        body += "\n# Other files here:\n" + "".join(f"#   {_comment(path)}\n" for path in listed)
+        body += "\n# Other files and sheets here:\n" + "".join(
+            f"#   {_comment(path)}\n" for path in listed
+        )
     return body, remarks
 
 
@@ -118,7 +120,7 @@ def _zone(key: str, zone: Candidate | None, remarks: list[str]) -> str:
 def _fleets(sources: list[Any], remarks: list[str]) -> str:
     text = "# The reference fleet's CPUE in zone A (year, value), from which β is estimated.\n"
     if not sources:
-        remarks.append("No CPUE series was found. Without one, β cannot be estimated.")
+        remarks.append("No CPUE series was found. Without one, an estimate of β is weak at best.")
         return text + '# [fleet]\n# name = "Beam trawlers"\n# cpue = "cpue.csv"\n'
     title = "[fleet]" if len(sources) == 1 else "[[fleet]]"
     names = [s["sheet"] if isinstance(s, dict) else PurePosixPath(s).stem for s in sources]

@@ -61,7 +61,7 @@ def test_the_draft_loads_as_it_is(run, tmp_path, fill):
         stock = load_stock(tmp_path)
     np.testing.assert_equal(stock.data.catch_n.values, [CATCH, OUTER])
     assert len(stock.fleets) == (fill in (plain, excel))
-    assert "#   notes.txt" in (tmp_path / "stock.toml").read_text(encoding="utf-8")
+    assert '#   "notes.txt"' in (tmp_path / "stock.toml").read_text(encoding="utf-8")
 
 
 def test_an_empty_folder_gets_a_template(run, tmp_path):
@@ -75,3 +75,15 @@ def test_a_stock_file_is_never_overwritten(run, tmp_path):
     path = write(tmp_path / "stock.toml", "mine")
     assert run("init", tmp_path).status == 2
     assert path.read_bytes() == b"mine"
+
+
+def test_sheets_ending_in_a_or_b_are_zones_and_the_rest_are_listed(run, tmp_path):
+    tables = {"Catch A": OUTER, "Weights A": WEIGHTS, "F A": F, "M": M, "Catch B": CATCH, "F B": F}
+    sheets = {name: rows(table) for name, table in (tables | {"Lengths": CATCH}).items()}
+    samples.workbook(tmp_path / "sole.xlsx", **sheets)
+    assert run("init", tmp_path).status == 0
+    assert np.allclose(load_stock(tmp_path).data.catch_n, [OUTER, CATCH])
+    listed = (
+        (tmp_path / "stock.toml").read_text(encoding="utf-8").split("Other files and sheets")[1]
+    )
+    assert listed.count("sheet =") == 1 and "Lengths" in listed
