@@ -10,15 +10,22 @@ def check(
     fleet: Fleet = None,
 ) -> None:
     """Check a stock file and its data, and list every problem. Nothing is written."""
+    from inout.cohort.zones import rebuild
+    from inout.messages import collect_notes, warn
+
     checked = open_stock(stock, years, reference_years, fleet)
+    with collect_notes() as notes:
+        for zone in checked.zones:  # some problems, a tuned zone's above all, show only here
+            rebuild(checked, zone, checked.data.catch_n.sel(zone=zone).values)
+    warn(*notes)
     show(checked.name, "bold")
     for key, value in (checked.describe() | {"files read": len(checked.sources)}).items():
         show(f"  {key}: {value}")
     if checked.outer is None:
         tell("There is no [outer] zone: inout vpa can use this stock, and inout assess cannot.")
     elif checked.reference_fleet is None:
-        tell("There is no [fleet]: the yield curves need none, but an estimate of β does.")
+        tell("There is no [fleet]: curve matching needs one, and the joint model is weak without.")
     elif checked.data.cpue.sel(fleet=checked.reference_fleet).isnull().all():
-        tell("The fleet has no CPUE in the assessed years, so β cannot be estimated from it.")
-    count = len(checked.notes)
+        tell("The fleet has no CPUE in the assessed years, so curve matching cannot use it.")
+    count = len(checked.notes) + len(notes)
     show(f"No errors, {count or 'no'} warning{'s' * (count != 1)}.")

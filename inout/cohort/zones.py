@@ -10,7 +10,6 @@ from inout.cohort.separable import fit_zone
 from inout.cohort.vpa import from_terminal_f
 from inout.errors import ConvergenceError, InputError
 from inout.stock import Stock
-from inout.stock.labelled import spans
 
 
 def terminal_f(stock: Stock, zone: str) -> Array:
@@ -53,13 +52,7 @@ def fbar_ages(stock: Stock) -> tuple[int, int]:
         true_ages = ages[: len(ages) - stock.extent.plus_group]
         chosen = true_ages[1:-1] or true_ages
         return chosen[0], chosen[-1]
-    first, last = stock.fbar_ages
-    if not ages[0] <= first <= last <= ages[-1]:
-        raise InputError(
-            f"fbar_ages: found {first}–{last}, but the assessed ages are {spans(ages)}. "
-            "Choose a first and a last age among them."
-        )
-    return first, last
+    return stock.fbar_ages
 
 
 @contextmanager

@@ -1,3 +1,6 @@
+from dataclasses import replace
+
+import inout
 from tests.io.samples import edit, stock_folder
 
 
@@ -23,3 +26,13 @@ def test_a_warning_is_shown_once_and_is_no_error(run, tmp_path):
     assert done.status == 0
     assert done.err.count("this F was given for 2008") == 1
     assert "1 warning." in done.out
+
+
+def test_a_problem_that_only_tuning_shows_is_listed(run, tmp_path):
+    stock = inout.simulate(years=8)
+    survey = inout.TuningFleet("survey", stock.data.catch_n[0, -3:, :3])
+    unshrunk = inout.XsaSettings(shk_f=False, qage=3)
+    local = replace(stock.local, terminal_f=None, tuning=[survey], xsa=unshrunk)
+    done = run("check", inout.save_stock(stock.replace(local=local), tmp_path))
+    assert done.status == 2
+    assert "cohort" in done.err
