@@ -8,31 +8,35 @@ from hypothesis import settings
 
 from inout.cli import main
 
-ROOT = Path(__file__).parents[1]
+SHARED = Path(os.environ.get("INOUT_SHARED") or Path(__file__).parents[2] / "shared").resolve()
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _no_public_host(tmp_path_factory):
+    """Downloads come from the real data or fail, in worker processes too, into a scratch cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("INOUT_MIRROR", str(SHARED / "data" / "mirror"))
+        patch.setenv("INOUT_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder of real data and R results, which belong to others and are not in the project."""
-    named = os.environ.get("INOUT_SHARED")
-    folder = Path(named) if named else ROOT.parent / "shared"
-    if (folder / "data").is_dir():
-        return folder.resolve()
-    if named:
-        pytest.fail(f"INOUT_SHARED names {named}, which has no data folder")
+    if (SHARED / "data").is_dir():
+        return SHARED
+    if os.environ.get("INOUT_SHARED"):
+        pytest.fail(f"INOUT_SHARED names {SHARED}, which has no data folder")
     pytest.skip("needs the real data: set INOUT_SHARED")
 
 
 @pytest.fixture(scope="session")
-def mirror(shared, tmp_path_factory):
-    """Serve the Channel stocks' downloads from the real data, into a scratch cache."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("INOUT_MIRROR", str(shared / "data" / "mirror"))
-        patch.setenv("INOUT_CACHE", str(tmp_path_factory.mktemp("cache")))
-        yield shared / "data" / "mirror"
+def mirror(shared):
+    """The originals that the Channel stocks download."""
+    return shared / "data" / "mirror"
 
 
 @pytest.fixture

@@ -30,7 +30,7 @@ def assess_many(names: Sequence[str], out: Path, given: Mapping[str, Any]) -> No
     estimation_options(given)  # a bad option is one error, not one a stock
     folders = _folders(names)
     run = Parallel(min(given["jobs"] or cpu_count(), len(names)), return_as="generator")
-    outcomes = run(delayed(_attempt)(name, out / folders[name], given) for name in names)
+    outcomes = run(delayed(_attempt)(name, out.resolve() / folders[name], given) for name in names)
     results: dict[str, Assessment] = {}
     errors: dict[str, Exception] = {}
     finished = list(with_progress(outcomes, len(names), "Assessing"))

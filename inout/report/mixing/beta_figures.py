@@ -52,8 +52,8 @@ def curve_matching(
     for panel in (fits, curves):
         panel.set(xlabel=say("report.effort_axis"), ylabel=say("report.cpue_axis"))
         panel.legend(loc="upper right")
-    for panel in (against, slopes):
-        panel.legend(loc="upper left")
+    against.legend(loc="upper left")
+    slopes.legend(loc="lower right")
     beta_scale(figure, panels, say)
     return figure
 
