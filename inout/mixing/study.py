@@ -35,7 +35,7 @@ SCENARIOS: dict[str, dict[str, Any]] = {
     "wrong-m": {"assumed_mortality": 0.15},
 }
 # Far above the seeds of the tests and of development.
-FIRST_SEED = 1_000_000
+FIRST_SEED = 2_000_000
 LEVEL = 0.9
 REPLICATES = 200
 FAR_OFF = 0.25

@@ -21,9 +21,7 @@ def main():
     print(f"inout --help       {seconds(python('-m', 'inout', '--help')):.2f} s")
     with tempfile.TemporaryDirectory() as out:
         whole = seconds(python("-m", "inout", "assess", "demo", "--out", out))
-    print(
-        f"inout assess demo  {whole:.2f} s  {whole / imports:.1f} times the imports (aim: 8 or less)"
-    )
+    print(f"inout assess demo  {whole:.2f} s  {whole / imports:.1f} times the imports (aim: 8)")
     if sys.platform == "linux":
         import resource
 
