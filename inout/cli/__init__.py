@@ -3,7 +3,6 @@
 import logging
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -26,8 +25,7 @@ COMMANDS = (
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for name in COMMANDS:
-    if find_spec(f"inout.cli.{name}"):
-        app.command(name)(getattr(import_module(f"inout.cli.{name}"), name))
+    app.command(name)(getattr(import_module(f"inout.cli.{name}"), name))
 
 
 def _show_version(asked: bool) -> None:

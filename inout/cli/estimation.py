@@ -97,7 +97,7 @@ def show_verdicts(result: "Assessment", say: "Language") -> None:
     reasons: dict[str, int] = {}
     marks = [
         [reasons.setdefault(reason.text(say.code), len(reasons) + 1) for reason in beta.reasons]
-        for beta in result.beta.by_method().values()
+        for beta in result.beta.by_estimator().values()
     ]
     rows = [
         [*row[:-1], ", ".join(map(str, numbers))]

@@ -61,14 +61,14 @@ class Assessment:
             return note(
                 "decision.finding_given", beta=float(self.at_estimate.beta), optimum=optimum
             )
-        method, beta = leading
+        estimator, beta = leading
         figures = note(
             "decision.without_interval" if beta.lower is None else "decision.with_interval",
             beta=beta.estimate,
             lower=beta.lower,
             upper=beta.upper,
             level=100 * self.options.level,
-            method=note(f"beta.{method}"),
+            method=note(f"beta.{estimator}"),
             status=note(f"beta.{beta.status}"),
         )
         key = "decision.finding_weak" if beta.status == "weak" else "decision.finding"
@@ -84,8 +84,8 @@ class Assessment:
         """One row for each estimate of β, with its interval, status and reasons."""
         say = Language(lang)
         rows = {
-            method: vars(beta) | {"reasons": " ".join(r.text(say.code) for r in beta.reasons)}
-            for method, beta in self.beta.by_method().items()
+            estimator: vars(beta) | {"reasons": " ".join(r.text(say.code) for r in beta.reasons)}
+            for estimator, beta in self.beta.by_estimator().items()
         }
         table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("estimator")
         return table.drop(columns="raw").astype(

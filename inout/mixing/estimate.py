@@ -35,23 +35,23 @@ class BetaEstimates:
     morphometric: Estimate | None
     effort: EffortSeries | None
 
-    def by_method(self) -> dict[str, Estimate]:
+    def by_estimator(self) -> dict[str, Estimate]:
         """The estimates under ``joint``, ``morphometric`` and each production model's name."""
         found = {
             "joint": self.joint.beta if self.joint else None,
             "morphometric": self.morphometric,
         }
         found |= {model: match.beta for model, match in self.curve_matching.items()}
-        return {method: beta for method, beta in found.items() if beta is not None}
+        return {estimator: beta for estimator, beta in found.items() if beta is not None}
 
     def leading(self) -> tuple[str, Estimate] | None:
-        """The first firm estimate in the order of `by_method`, or else the first weak one."""
-        usable = [item for item in self.by_method().items() if item[1].estimate is not None]
+        """The first firm estimate in the order of `by_estimator`, or else the first weak one."""
+        usable = [item for item in self.by_estimator().items() if item[1].estimate is not None]
         return min(usable, key=lambda item: item[1].status not in FIRM, default=None)
 
     def to_dataset(self) -> xr.Dataset:
         """The estimates by ``estimator``, and the fits behind them."""
-        found = self.by_method()
+        found = self.by_estimator()
         data = xr.Dataset(coords={"estimator": list(found)})
         for name in ("estimate", "lower", "upper"):
             figures = np.array([getattr(beta, name) for beta in found.values()], dtype=float)

@@ -1,10 +1,10 @@
 """The options of an assessment."""
 
-from typing import Any, Self
+from typing import Self
 
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, model_validator
 
-from inout.errors import InputError, suggest
+from inout.errors import suggest
 from inout.production.curves import CURVES
 from inout.stock.settings import Settings
 
@@ -52,20 +52,3 @@ class Options(Settings):
         if 0 < self.replicates < (fewest := round(2 / (1 - self.level))):
             raise ValueError(f"replicates: give 0, or at least {fewest} for this level.")
         return self
-
-    @classmethod
-    def of(cls, given: dict[str, Any]) -> Self:
-        """Options from keywords, with errors in the user's terms."""
-        try:
-            return cls(**given)
-        except ValidationError as error:
-            raise InputError(*(cls._problem(found) for found in error.errors())) from None
-
-    @classmethod
-    def _problem(cls, found: Any) -> str:
-        if not found["loc"]:
-            return str(found["ctx"]["error"])
-        name = found["loc"][0]
-        if found["type"] == "extra_forbidden":
-            return f"Unknown option {name!r}. {suggest(name, cls.model_fields)}"
-        return f"{name}: found {found['input']!r}. {found['msg']}."

@@ -151,4 +151,4 @@ def _run(stock: Stock, base: Options, variation: Variation) -> Case:
         )
         return Case(variation.factor, variation.label, failed, failed if joint else None)
     (match,) = found.curve_matching.values()
-    return Case(variation.factor, variation.label, match.beta, found.by_method().get("joint"))
+    return Case(variation.factor, variation.label, match.beta, found.by_estimator().get("joint"))

@@ -5,10 +5,10 @@ from typing import Any, Literal
 
 import numpy as np
 import xarray as xr
-from pydantic import Field, ValidationError
+from pydantic import Field
 
 from inout.arrays import Array
-from inout.errors import ConvergenceError, InputError, suggest
+from inout.errors import ConvergenceError
 from inout.messages import LANGUAGES, note
 from inout.stock import Stock, Zone
 from inout.stock.settings import Settings
@@ -85,21 +85,6 @@ class Scenario(Settings):
     natural_mortality: float = Field(default=0.1, gt=0, le=1)
     assumed_mortality: float | None = Field(default=None, gt=0, le=1)
 
-    @classmethod
-    def checked(cls, **options: Any) -> "Scenario":
-        """A scenario, or an `InputError` that names each bad option."""
-        try:
-            return cls(**options)
-        except ValidationError as error:
-            raise InputError(*map(cls._problem, error.errors())) from None
-
-    @classmethod
-    def _problem(cls, error: Any) -> str:
-        name = error["loc"][0]
-        if name not in cls.model_fields:
-            return f"There is no simulation option {name!r}. {suggest(name, cls.model_fields)}"
-        return f"{name}: found {error['input']!r}. {error['msg']}."
-
 
 def simulate(beta: float = 0.6, *, seed: int = 0, years: int = 30, **options: Any) -> Stock:
     """A simulated stock whose true β is `beta`, as a working group would hold it.
@@ -112,7 +97,7 @@ def simulate(beta: float = 0.6, *, seed: int = 0, years: int = 30, **options: An
     >>> simulate(0.3, years=15, creep=0.02).data.sizes["year"]
     15
     """
-    scenario = Scenario.checked(beta=beta, seed=seed, years=years, **options)
+    scenario = Scenario.of({"beta": beta, "seed": seed, "years": years, **options})
     truth = _truth(scenario)
     catch = truth.catch_n.sum("stock")
     landings = (catch * WEIGHT_KG).sum("age")
@@ -154,7 +139,7 @@ def simulated_truth(
         the total F of the fish caught in a zone, averaged by catch; the fleet's ``effort(year)``;
         ``beta_by_year(year)`` and ``beta``.
     """
-    return _truth(Scenario.checked(beta=beta, seed=seed, years=years, **options))
+    return _truth(Scenario.of({"beta": beta, "seed": seed, "years": years, **options}))
 
 
 def _declaration(scenario: Scenario) -> dict[str, str]:

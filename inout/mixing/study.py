@@ -113,7 +113,7 @@ def _assess(trial: Trial) -> list[Trial]:
         stock = simulate(trial["true_beta"], seed=trial["seed"], **SCENARIOS[trial["scenario"]])
         found = estimate_beta(
             stock, level=LEVEL, replicates=REPLICATES, seed=trial["seed"], models=("fox",)
-        ).by_method()
+        ).by_estimator()
     return [
         trial
         | {"estimator": estimator}

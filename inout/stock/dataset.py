@@ -186,4 +186,4 @@ def _share_biology(arrays: dict[str, dict[str, Any]], tables: Mapping[str, Table
         if np.isnan(held["stock_wt"]).all():
             held["stock_wt"] = held["landings_wt"]
             if not np.isnan(held["mat"]).all():
-                warn(note("stock.catch_weights_for_stock", zone=key))
+                warn(note("stock.catch_weights_for_stock", zone=note(f"common.zone_{key}")))

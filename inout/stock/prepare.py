@@ -168,7 +168,7 @@ class Preparation:
     def _by_age(self, key: str) -> Array:
         grid = self._grid(key, self.extent.ages)
         if grid is None:
-            return self._blank(0 if key.endswith("spawning") else np.nan)
+            return self._blank(0.0 if key.endswith("spawning") else np.nan)
         self.problems += checks.missing_values(grid, np.isnan(grid.values), "Give the value.")
         return grid.values
 

@@ -1,8 +1,10 @@
 """A stock's settings. Stock files and Python use the same names."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from inout.errors import InputError, suggest
 
 Share = Annotated[float, Field(ge=0, le=1)]
 
@@ -11,6 +13,23 @@ class Settings(BaseModel):
     """Immutable settings that refuse unknown names."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @classmethod
+    def of(cls, given: dict[str, Any]) -> Self:
+        """Settings from keywords, with errors in the user's terms."""
+        try:
+            return cls(**given)
+        except ValidationError as error:
+            raise InputError(*(cls._problem(found) for found in error.errors())) from None
+
+    @classmethod
+    def _problem(cls, found: Any) -> str:
+        if not found["loc"]:
+            return str(found["ctx"]["error"])
+        name = found["loc"][0]
+        if found["type"] == "extra_forbidden":
+            return f"Unknown option {name!r}. {suggest(name, cls.model_fields)}"
+        return f"{name}: found {found['input']!r}. {found['msg']}."
 
 
 class CohortSettings(Settings):

@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from inout.cli import main
 from inout.io.results import load_results
 from tests.cohort.xsa_reference import RUNS, reference_run, table
 from tests.cohort.xsa_simulated import NO_SHRINKAGE, simulate
@@ -18,12 +17,6 @@ EXACT = {"qage": 4, "vpa": True, **NO_SHRINKAGE}
 def without_drawing(monkeypatch):
     """The report's own tests save the figures, which is most of a run's time."""
     monkeypatch.setattr("inout.report.page._save", lambda chart, folder: "")
-
-
-def run(*arguments):
-    with pytest.raises(SystemExit) as stopped:
-        main(["vpa", *map(str, arguments)])
-    return stopped.value.code
 
 
 def lowestoft(fleets):
@@ -58,10 +51,11 @@ def written(out, name, zone="local"):
 
 
 @pytest.mark.parametrize("name", RUNS)
-def test_a_stock_file_with_a_fleet_file_matches_flxsa(shared, tmp_path, name):
+def test_a_stock_file_with_a_fleet_file_matches_flxsa(run, shared, tmp_path, name):
     catch, m, fleets, settings = reference_run(shared, name)
     out, expected = tmp_path / "out", shared / "reference" / "xsa" / name
-    assert run(stock_file(tmp_path, catch, m, fleets, settings.model_dump()), "--out", out) == 0
+    path = stock_file(tmp_path, catch, m, fleets, settings.model_dump())
+    assert run("vpa", path, "--out", out).status == 0
     for quantity in ("n", "f"):
         assert_allclose(written(out, quantity), table(expected / f"{quantity}.csv"), rtol=1e-8)
     found = pd.read_csv(out / "tables" / "catchability.csv")
@@ -69,14 +63,15 @@ def test_a_stock_file_with_a_fleet_file_matches_flxsa(shared, tmp_path, name):
     assert_allclose(found[columns], reference[columns], atol=1e-7, rtol=0)
 
 
-def test_one_zone_tuned_and_one_given_with_peels_and_fewer_years(tmp_path, capsys):
+def test_one_zone_tuned_and_one_given_with_peels_and_fewer_years(run, tmp_path):
     TRUTH.f.to_pandas().to_csv(tmp_path / "f.csv")
     outer = '[outer]\ncatch_numbers = "catch.csv"\nterminal_f = "f.csv"\noldest_f = "f.csv"'
     path, out = (
         stock_file(tmp_path, TRUTH.catch, TRUTH.m, TRUTH.fleets, EXACT, outer),
         tmp_path / "o",
     )
-    assert run(path, "--out", out, "--retro", 2, "--years", "2002-2013", "--lang", "fr") == 0
+    printed = run("vpa", path, "--out", out, "--retro", 2, "--years", "2002-2013", "--lang", "fr")
+    assert printed.status == 0
     for zone in ("local", "outer"):
         assert_allclose(written(out, "n", zone), TRUTH.n.loc[2002:2013], rtol=1e-7)
     summary = json.loads((out / "summary.json").read_text(encoding="utf-8"))
@@ -84,7 +79,6 @@ def test_one_zone_tuned_and_one_given_with_peels_and_fewer_years(tmp_path, capsy
     rho = summary["zones"]["local"]["mohn_rho"]
     assert (rho["peels"], rho["ssb"], rho["fbar"]) == (2, None, pytest.approx(0, abs=1e-7))
     assert_allclose(load_results(out).harvest[0], TRUTH.f.loc[2002:2013], rtol=1e-7)
-    printed = capsys.readouterr()
     assert "Zone A. En 2013, le F moyen (âges 2–5)" in printed.out
     assert "report.html" in printed.err
 
@@ -98,21 +92,20 @@ def test_one_zone_tuned_and_one_given_with_peels_and_fewer_years(tmp_path, capsy
         ({}, ["--retro", 14], 2, "allow 0 to 13 peels"),
     ],
 )
-def test_a_failure_says_why_and_writes_nothing(
-    tmp_path, capsys, controls, options, status, message
-):
+def test_a_failure_says_why_and_writes_nothing(run, tmp_path, controls, options, status, message):
     path = stock_file(tmp_path, TRUTH.catch, TRUTH.m, TRUTH.fleets, controls)
-    assert run(path, "--out", tmp_path / "out", *options) == status
-    assert message in capsys.readouterr().err
+    printed = run("vpa", path, "--out", tmp_path / "out", *options)
+    assert printed.status == status
+    assert message in printed.err
     assert not (tmp_path / "out").exists()
 
 
-def test_the_north_sea_sole_suite_with_five_peels(shared, tmp_path):
+def test_the_north_sea_sole_suite_with_five_peels(run, shared, tmp_path):
     suite = next((shared / "data" / "mirror" / "flr" / "AAP").glob("*/data-raw/sol4"))
     shutil.copytree(suite, tmp_path / "suite")
     path, out = tmp_path / "sole.toml", tmp_path / "out"
     path.write_text('ages = [1, 10]\n[local]\nsuite = "suite/index.txt"', encoding="utf-8")
-    assert run(path, "--out", out, "--retro", 5) == 0
+    assert run("vpa", path, "--out", out, "--retro", 5).status == 0
     peels = pd.read_csv(out / "tables" / "retrospective.csv").query("quantity == 'ssb'")
     ends = peels.groupby("peel").last()
     assert ends.year.tolist() == [2018, 2017, 2016, 2015, 2014, 2013]

@@ -18,7 +18,7 @@ def result():
 
 
 def fox(stock, **options):
-    return estimate_beta(stock, **QUICK, **options).by_method()["fox"].estimate
+    return estimate_beta(stock, **QUICK, **options).by_estimator()["fox"].estimate
 
 
 def test_each_case_is_the_run_that_it_names(result):
@@ -35,7 +35,7 @@ def test_each_case_is_the_run_that_it_names(result):
         ("final_years", str(last - 2)): fox(STOCK.replace(years=(STOCK.extent.years[0], last - 2))),
         ("natural_mortality", "× 1.5"): fox(STOCK.replace(natural_mortality=0.15)),
         ("terminal_f", "Zone B × 1.25"): fox(STOCK.replace(outer=higher_f)),
-        ("model", "Schaefer"): result.base.beta.by_method()["schaefer"].estimate,
+        ("model", "Schaefer"): result.base.beta.by_estimator()["schaefer"].estimate,
     }
     assert {case: found[case] for case in expected} == pytest.approx(expected)
     assert len(set(expected.values())) == len(expected)

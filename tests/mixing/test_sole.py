@@ -29,7 +29,7 @@ def test_yield(sole):
     ("window", "fox", "schaefer"), [(5, 0.6845, 0.7673), (4, 0.8422, 0.9145), (3, 1, 1)]
 )
 def test_beta_by_curve_matching(sole, window, fox, schaefer):
-    found = estimate_beta(sole, window=window, joint=False, replicates=0).by_method()
+    found = estimate_beta(sole, window=window, joint=False, replicates=0).by_estimator()
     assert found["fox"].estimate == pytest.approx(fox, abs=0.00005)
     assert found["schaefer"].estimate == pytest.approx(schaefer, abs=0.00005)
     assert any("is a bound" in str(reason) for reason in found["fox"].reasons) == (fox == 1)

@@ -55,19 +55,19 @@ def beta_table(results: Mapping[str, Assessment], say: Language) -> Table:
         return f"{say.number(beta.estimate, '.2f')}{span}, {status}"
 
     options = next(iter(results.values())).options
-    methods = ["joint"] * options.joint + [options.models[0]]
+    estimators = ["joint"] * options.joint + [options.models[0]]
     rows = [
         [
             result.stock.name,
             spans(result.stock.extent.years),
-            *(cell(result.beta.by_method().get(method)) for method in methods),
+            *(cell(result.beta.by_estimator().get(estimator)) for estimator in estimators),
             result.decision.direction(brief=True).text(say.code),
         ]
         for result in results.values()
     ]
     header = [say("report.stock"), say("common.years")]
     header += [
-        *(sentence_case(say(f"beta.{method}")) for method in methods),
+        *(sentence_case(say(f"beta.{estimator}")) for estimator in estimators),
         say("report.more_pays"),
     ]
     caption = say("report.beta_table_caption", level=100 * options.level)

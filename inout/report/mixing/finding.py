@@ -30,16 +30,16 @@ def interval(beta: Estimate, say: Language) -> str:
 
 def verdict_table(result: Assessment, say: Language) -> Table:
     """Every estimate of β, with its interval, verdict and reasons."""
-    estimates, leading = result.beta.by_method(), result.beta.leading()
+    estimates, leading = result.beta.by_estimator(), result.beta.leading()
     rows = [
         [
-            sentence_case(say(f"beta.{method}")),
+            sentence_case(say(f"beta.{estimator}")),
             say.number(beta.estimate, ".2f"),
             interval(beta, say),
             say(f"beta.{beta.status}"),
             " ".join(reason.text(say.code) for reason in beta.reasons),
         ]
-        for method, beta in estimates.items()
+        for estimator, beta in estimates.items()
     ]
     if known := result.stock.known_beta:
         given = Estimate(known.value, *(known.range or (None, None)))
