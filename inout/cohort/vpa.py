@@ -24,14 +24,16 @@ def back_calculate(
 ) -> tuple[Array, Array]:
     """N and F over ``(..., year, age)``, from the last year backwards.
 
-    `m` is ``(year, age)``, `terminal_f` is ``(..., age)`` and `oldest_f` is ``(..., year)``, or
-    None to average younger ages. `years` only label errors.
+    `m` is ``(year, age)`` or like the catch, `terminal_f` is ``(..., age)`` and `oldest_f` is
+    ``(..., year)``, or None to average younger ages. `years` only label errors.
     """
     *leading, n_years, n_ages = np.broadcast_shapes(catch.shape, terminal_f[..., None, :].shape)
     shape = (*leading, n_years, n_ages)
     # With the leading axes last, each step works on one contiguous block.
-    c = np.broadcast_to(catch, shape).reshape(-1, n_years, n_ages).transpose(1, 2, 0).copy()
-    m = m[:, :, None]
+    c, m = (
+        table.reshape(-1, n_years, n_ages).transpose(1, 2, 0).copy()
+        for table in (np.broadcast_to(catch, shape), m)
+    )
     n, f = np.empty_like(c), np.empty_like(c)
     f[-1] = np.broadcast_to(terminal_f, (*leading, n_ages)).reshape(-1, n_ages).T
     n[-1] = numbers_from_catch(c[-1], f[-1], m[-1])

@@ -7,7 +7,7 @@ import numpy as np
 
 from inout.arrays import Array
 from inout.cohort.separable import fit_zone
-from inout.cohort.vpa import from_terminal_f
+from inout.cohort.vpa import back_calculate, from_terminal_f
 from inout.errors import ConvergenceError, InputError
 from inout.stock import Stock
 
@@ -39,6 +39,24 @@ def rebuild(
 
     with naming_zone(zone):
         return tune(stock, zone, catch * np.ones((*np.shape(f_factor)[:-1], 1, 1)))
+
+
+def rebuild_both(stock: Stock, local: Array, outer: Array) -> tuple[Array, Array, Array, Array]:
+    """`rebuild` for zone A's catches and then zone B's, each over ``(case, year, age)``."""
+    if any(zone.tuning or zone.oldest_f is not None for zone in stock.zones.values()):
+        return *rebuild(stock, "local", local), *rebuild(stock, "outer", outer)
+    # The time goes on stepping through the years, so the zones take those steps together.
+    row = np.repeat([0, 1], [len(local), len(outer)])
+    n, f = back_calculate(
+        np.concatenate([local, outer]),
+        stock.data.variables["m"].values[row],
+        np.array([terminal_f(stock, zone) for zone in stock.zones])[row],
+        None,
+        stock.extent.plus_group,
+        stock.cohort,
+        stock.extent.years,
+    )
+    return n[: len(local)], f[: len(local)], n[len(local) :], f[len(local) :]
 
 
 def fbar_ages(stock: Stock) -> tuple[int, int]:

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from inout.arrays import Array
-from inout.cohort.zones import rebuild
+from inout.cohort.zones import rebuild_both
 from inout.errors import InputError
 from inout.stock import Stock
 
@@ -48,11 +47,12 @@ def split_cohorts(
     `catch`, over ``(zone, ..., year, age)``, and `solve` stand in for the stock's own.
     """
     require_both_zones(stock)
-    solve = solve or partial(rebuild, stock)
     in_a, in_b = (stock.data.variables["catch_n"].values if catch is None else catch)[
         ..., None, :, :
     ]
     global_in_a = (1 - beta[:, None, None]) * in_a
     total = global_in_a + in_b
     share_in_a = global_in_a / np.maximum(total, np.finfo(float).tiny)
+    if solve is None:
+        return Cohorts(beta, *rebuild_both(stock, in_a, total), share_in_a)
     return Cohorts(beta, *solve("local", in_a), *solve("outer", total), share_in_a)
