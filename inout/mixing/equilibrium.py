@@ -1,5 +1,6 @@
 """The In/Out engine: equilibrium yield in zone A over β × multiplier."""
 
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,8 @@ STOCKS = ("local", "global")
 MAX_MULTIPLIER = 1000.0
 
 Variables = dict[str, tuple[Any, ...]]
+# Two factors, and the units of their product.
+Product = tuple[Array | float, Array, str]
 
 
 def equilibrium_yield(
@@ -67,12 +70,11 @@ def label_equilibrium(
     limit = max(MULTIPLIERS[-1], multipliers.max())
     turns = find_turns(reference.yields, limit)
     variables: Variables = {
-        **_curves(reference, cohorts.beta, multipliers),
+        **_large_variables(cohorts, reference, multipliers),
         "multiplier_max": ("beta", turns.best, {"units": "1"}),
         "yield_max": ("beta", turns.best_yield, {"units": "t"}),
         "turn_multiplier": (("beta", "turn"), turns.multiplier, {"units": "1"}),
         "turn_yield": (("beta", "turn"), turns.value, {"units": "t"}),
-        **_histories(cohorts, reference),
         "fbar": _mean_f(stock, cohorts),
     }
     coords = {
@@ -106,7 +108,7 @@ def _per_recruit(component: Component, multipliers: Array) -> list[Array]:
     return lifetime_sums(multipliers, component.schedule, rates, component.spawning)
 
 
-def _curves(reference: Reference, beta: Array, k: Array) -> Variables:
+def _curves(reference: Reference, beta: Array, k: Array) -> dict[str, Product]:
     local, wider = reference.local, reference.wider
     local_recruits, global_recruits = local.recruits[:, None], wider.recruits[:, None]
     local_cpue, _, local_ssb = _per_recruit(local, k)
@@ -115,29 +117,43 @@ def _curves(reference: Reference, beta: Array, k: Array) -> Variables:
     global_cpue, in_b, global_ssb = (values[:, :-1] for values in global_sums)
     parts = local_recruits * local_cpue, global_recruits * global_cpue
     cpue = parts[0] + parts[1]
-    yields = k * cpue
     mixed_recruits = (1 - beta[:, None]) * global_recruits + beta[:, None] * local_recruits
-    curves = {
-        "yield": (yields, "t"),
-        "yield_local": (k * parts[0], "t"),
-        "yield_global": (k * parts[1], "t"),
-        "cpue": (cpue, "t"),
-        "cpue_local": (parts[0], "t"),
-        "cpue_global": (parts[1], "t"),
-        "yield_per_recruit": (yields / mixed_recruits, "kg"),
-        "yield_per_recruit_local": (np.tile(k * local_cpue, (len(beta), 1)), "kg"),
-        "yield_per_recruit_global": (k * global_cpue, "kg"),
-        "yield_outer": (global_recruits * in_b, "t"),
-        "yield_lost_outer": (global_recruits * (global_sums[1][:, -1:] - in_b), "t"),
-        "ssb_local": (local_recruits * local_ssb, "t"),
-        "ssb_global": (global_recruits * global_ssb, "t"),
+    return {
+        "yield": (k, cpue, "t"),
+        "yield_local": (k, parts[0], "t"),
+        "yield_global": (k, parts[1], "t"),
+        "cpue": (1.0, cpue, "t"),
+        "cpue_local": (local_recruits, local_cpue, "t"),
+        "cpue_global": (global_recruits, global_cpue, "t"),
+        "yield_per_recruit": (k, cpue / mixed_recruits, "kg"),
+        "yield_per_recruit_local": (k, local_cpue, "kg"),
+        "yield_per_recruit_global": (k, global_cpue, "kg"),
+        "yield_outer": (global_recruits, in_b, "t"),
+        "yield_lost_outer": (global_recruits, global_sums[1][:, -1:] - in_b, "t"),
+        "ssb_local": (local_recruits, local_ssb, "t"),
+        "ssb_global": (global_recruits, global_ssb, "t"),
     }
-    dims = ("beta", "multiplier")
-    return {name: (dims, values, {"units": units}) for name, (values, units) in curves.items()}
 
 
-def _histories(cohorts: Cohorts, reference: Reference) -> Variables:
-    n, f, f_in_a = np.empty((3, len(cohorts.beta), len(STOCKS), *cohorts.global_f.shape[1:]))
+def _large_variables(cohorts: Cohorts, reference: Reference, k: Array) -> Variables:
+    """The curves and the cohorts, in one block of memory, which later calls can then reuse.
+
+    Fresh memory for each variable takes the system longer to hand over than the arithmetic.
+    """
+    curves = _curves(reference, cohorts.beta, k)
+    n_betas, n_years, n_ages = cohorts.global_f.shape
+    shapes = (len(curves), n_betas, len(k)), (3, n_betas, len(STOCKS), n_years, n_ages)
+    sizes = [prod(shape) for shape in shapes]
+    for_curves, for_cohorts = map(np.reshape, np.split(np.empty(sum(sizes)), sizes[:1]), shapes)
+    return {
+        name: (("beta", "multiplier"), np.multiply(*factors, out=out), {"units": units})
+        for (name, (*factors, units)), out in zip(curves.items(), for_curves, strict=True)
+    } | _histories(cohorts, reference, *for_cohorts)
+
+
+def _histories(
+    cohorts: Cohorts, reference: Reference, n: Array, f: Array, f_in_a: Array
+) -> Variables:
     np.multiply(cohorts.beta[:, None, None], cohorts.zone_a_n, out=n[:, 0])
     np.multiply(cohorts.global_f, cohorts.share_in_a, out=f_in_a[:, 1])
     n[:, 1], f[:, 1] = cohorts.global_n, cohorts.global_f

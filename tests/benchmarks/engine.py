@@ -37,10 +37,13 @@ def main():
         return in_out(stock, BETAS, MULTIPLIERS)
 
     gap = np.abs(engine()["yield"].values[:, 1:] / loops()["yield"][:, 1:] - 1).max()
-    plain, fast = seconds(loops, 3), seconds(engine, 51)
+    # In turns, so that a shared machine's changes of speed reach both sides.
+    rounds = np.array([(seconds(loops, 1), seconds(engine, 51)) for _ in range(5)])
+    (plain, fast), ratios = np.median(rounds, axis=0), rounds[:, 0] / rounds[:, 1]
     print(f"101 β × 201 multipliers, 38 years × 10 ages; yields differ by at most {gap:.0e}")
     print(f"plain loops  {plain:.3f} s")
     print(f"engine       {fast:.4f} s  {plain / fast:.0f} times faster (aim: 150)")
+    print(f"             {ratios.min():.0f} to {ratios.max():.0f} times over {len(ratios)} rounds")
     time_growth = seconds(lambda: engine(longer), 11) / fast
     memory_growth = peak_megabytes(lambda: engine(longer)) / peak_megabytes(engine)
     print(f"380 years    time × {time_growth:.1f}, memory × {memory_growth:.1f} (aim: 10 or less)")
