@@ -146,8 +146,8 @@ def _large_variables(cohorts: Cohorts, reference: Reference, k: Array) -> Variab
     sizes = [prod(shape) for shape in shapes]
     for_curves, for_cohorts = map(np.reshape, np.split(np.empty(sum(sizes)), sizes[:1]), shapes)
     return {
-        name: (("beta", "multiplier"), np.multiply(*factors, out=out), {"units": units})
-        for (name, (*factors, units)), out in zip(curves.items(), for_curves, strict=True)
+        name: (("beta", "multiplier"), np.multiply(a, b, out=out), {"units": units})
+        for (name, (a, b, units)), out in zip(curves.items(), for_curves, strict=True)
     } | _histories(cohorts, reference, *for_cohorts)
 
 
