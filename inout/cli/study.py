@@ -15,7 +15,7 @@ Scenarios = Annotated[
     typer.Option(metavar="NAME", help="A scenario to run; repeat for more.", show_default="all"),
 ]
 Seed = Annotated[
-    int | None, typer.Option(min=0, help="The first stock's seed.", show_default="2000000")
+    int | None, typer.Option(min=0, help="The first stock's seed.", show_default="3000000")
 ]
 TITLES = {"joint": "Joint model", "curve_matching": "Curve matching (Fox)"}
 COLUMNS = {

@@ -25,6 +25,7 @@ SCENARIOS: dict[str, dict[str, Any]] = {
     "small-zone-b": {"outer_size": 0.5},
     "tiny-zone-b": {"outer_size": 0.05},
     "constant-effort": {"effort": "constant"},
+    "falling-effort": {"effort": "fall"},
     "rise-and-fall": {"effort": "rise_and_fall"},
     "creep": {"creep": 0.02},
     "drift": {"drift": 0.5},
@@ -35,7 +36,7 @@ SCENARIOS: dict[str, dict[str, Any]] = {
     "wrong-m": {"assumed_mortality": 0.15},
 }
 # Far above the seeds of the tests and of development.
-FIRST_SEED = 2_000_000
+FIRST_SEED = 3_000_000
 LEVEL = 0.9
 REPLICATES = 200
 FAR_OFF = 0.25

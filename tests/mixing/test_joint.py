@@ -195,6 +195,18 @@ def test_patterned_residuals_widen_the_interval_and_are_named():
     assert found.data.inflation > 3
 
 
+def test_moving_adults_are_named_and_the_same_stock_without_them_is_not():
+    still, moving = (fit_joint(simulate(0.9, movement=share)) for share in (0, 0.1))
+    assert still.beta.status == "estimated"
+    assert (moving.beta.status, reasons(moving.beta)) == ("weak", {"moving"})
+    assert moving.beta.estimate < still.beta.estimate
+
+
+def test_without_a_local_stock_there_is_no_sign_of_movement():
+    found = fit_joint(simulate(0, years=16, catch_cv=0, cpue_cv=0))
+    assert (found.beta.estimate, found.data.movement_score) == (0, 0)
+
+
 def test_a_fit_that_runs_out_of_iterations_says_so(monkeypatch):
     monkeypatch.setattr(solve, "MAX_ITERATIONS", 1)
     assert "unsettled" in reasons(fit_joint(STOCK).beta)

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from inout.arrays import Array
+from inout.mixing.joint.movement import movement_score
 from inout.mixing.joint.solve import Solution, Solver
 from inout.mixing.joint.variances import RECRUITS
 from inout.stock import Stock
@@ -20,6 +21,7 @@ def diagnostics(stock: Stock, best: Solution, solver: Solver) -> xr.Dataset:
     catch = np.where(np.isnan(seen.log_catch), np.nan, catch)
     correlation = _residual_correlation(catch[0])
     capped = np.clip(correlation, 0, MAX_CORRELATION)
+    inflation = (1 + capped) / (1 - capped)
     names = np.array(solver.variances.names)
     variables = {
         "beta_by_year": ("year", best.projection.beta_by_year),
@@ -27,7 +29,8 @@ def diagnostics(stock: Stock, best: Solution, solver: Solver) -> xr.Dataset:
         "effort_residual": ("year", np.where(np.isnan(seen.log_effort), np.nan, effort)),
         **_recruitment(best, np.exp(best.log_sd[np.isin(names, RECRUITS)])),
         "residual_correlation": correlation,
-        "inflation": (1 + capped) / (1 - capped),
+        "inflation": inflation,
+        "movement_score": movement_score(best, solver) / np.sqrt(inflation),
         "creep": np.expm1(best.projection.values("creep")[0]),
         **{shown: np.exp(np.median(best.log_sd[names == key])) for key, shown in REPORTED.items()},
     }

@@ -32,7 +32,8 @@ class JointFit:
         age)`` and ``effort_residual(year)``, standardised, NaN where there is no observation;
         the standard deviations ``sd_*`` of logs (for a catch, the median over the ages); the
         fleet's yearly ``creep``; the stocks' ``recruitment_correlation``; zone A's
-        ``residual_correlation``, and the ``inflation`` by which that divided the deviance.
+        ``residual_correlation``, and the ``inflation`` by which that divided the deviance; the
+        ``movement_score``, about standard normal unless adults change stock.
     """
 
     beta: Estimate

@@ -27,6 +27,7 @@ RIVAL_DISTANCE = 0.2
 NOISY_SD = 0.6
 EVEN_RECRUITMENT = 0.1
 PATTERNED = 0.5
+MOVING = 1.645  # one-sided, at 5%
 NEGLIGIBLE_SD = 0.03  # a pattern in residuals this small does not matter
 # Widths are judged at one level, so that the verdict does not depend on the level asked for.
 STANDARD_CUT = float(chdtri(1, 0.1))
@@ -75,6 +76,8 @@ def doubts(seen: Observations, data: xr.Dataset, converged: bool) -> Iterator[Do
     correlation = float(data.residual_correlation)
     if correlation > PATTERNED and data.sd_catch_local > NEGLIGIBLE_SD:
         yield "weak", note("joint.patterned", correlation=correlation, limit=PATTERNED)
+    if (score := float(data.movement_score)) > MOVING:
+        yield "weak", note("joint.moving", score=score, limit=MOVING)
 
 
 def profile_doubts(betas: Array, deviance: Array) -> Iterator[Doubt]:

@@ -47,7 +47,7 @@ class Solver:
         previous = np.inf
         for _ in range(MAX_ITERATIONS):
             weights = variances.weights(log_sd)
-            errors = self._errors(projection, weights)
+            errors = self.errors(projection, weights)
             step, change, leverage, log_determinant = _linearised(projection, weights, errors)
             freedom = variances.totals(1 - leverage)
             squares, gain = float(errors @ errors), float(change @ change)
@@ -64,7 +64,7 @@ class Solver:
             log_sd = variances.improved(log_sd, variances.totals(errors**2), freedom)
         return solution
 
-    def _errors(self, projection: Projection, weights: Array) -> Array:
+    def errors(self, projection: Projection, weights: Array) -> Array:
         """The weighted residuals, then each parameter's weighted distance from its prior mean."""
         gaps = np.append(projection.residuals, self.design.mean - projection.parameters)
         return np.where(weights > 0, gaps, 0) * weights
@@ -76,11 +76,11 @@ class Solver:
         step = step * min(1, LARGEST_STEP / np.abs(step).max())
         for _ in range(MAX_HALVINGS):
             trial = Projection(self.design, start.beta, start.parameters + step)
-            errors = self._errors(trial, weights)
+            errors = self.errors(trial, weights)
             if errors @ errors <= squares:
                 return trial, errors
             step = step / 2
-        return start, self._errors(start, weights)
+        return start, self.errors(start, weights)
 
 
 def _linearised(
