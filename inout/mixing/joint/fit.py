@@ -51,8 +51,9 @@ def fit_joint(stock: Stock, level: float = 0.9) -> JointFit:
     Examples
     --------
     >>> from inout.mixing.simulate import simulate
-    >>> fit_joint(simulate(0.4, years=20)).beta.status
-    'estimated'
+    >>> beta = fit_joint(simulate(0.4, years=20)).beta
+    >>> beta.lower < 0.4 < beta.upper
+    True
     """
     if not 0 < level < 1:
         raise InputError(f"level: found {level}. Give a share between 0 and 1, such as 0.9.")

@@ -82,7 +82,7 @@ def joint_profile(fit: JointFit, say: Language) -> Figure:
     profile.axhline(cut, color=GREY, linewidth=0.8, linestyle="--")
     if beta.lower is not None and beta.upper is not None:
         profile.axvspan(beta.lower, beta.upper, color=BLUE, alpha=0.12, linewidth=0)
-    top = float(np.clip(data.deviance.max(), 2 * cut, 15 * cut))
+    top = float(np.clip(data.deviance.values.max(), 2 * cut, 15 * cut))
     profile.set(xlabel="β", ylabel=say("report.deviance"), xlim=(0, 1), ylim=(0, 1.05 * top))
     profile.set_title(say("report.profile"))
     by_year.plot(data.year, data.beta_by_year, "o-", color=BLUE, markersize=3)

@@ -65,7 +65,7 @@ def _slider(base: Assessment, say: Language) -> Slider:
     return Slider(
         {
             "beta": [say.number(beta, ".2f") for beta in curves.beta.values],
-            "start": 50 if chosen is None else round(100 * float(chosen.beta)),
+            "start": 50 if chosen is None else round(100 * round(float(chosen.beta), 2)),
             "multiplier": curves.multiplier.values.tolist(),
             "yield": curves["yield"].values.round(digits).tolist(),
             "local": curves.yield_local.values.round(digits).tolist(),
