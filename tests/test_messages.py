@@ -48,3 +48,7 @@ def test_a_note_is_collected_once_or_else_logged(caplog):
     assert (notes, caplog.messages) == ([warning], [])
     warn(warning)
     assert caplog.messages == ["Figure 1."]
+
+
+def test_french_punctuation_stays_on_its_line_and_the_users_text_is_untouched():
+    assert Language("fr")("common.labelled", label="a", text="b ; c") == "a\u00a0: b ; c"

@@ -44,7 +44,9 @@ class Language(Formatter):
 
     def __call__(self, key: str, /, **values: Any) -> str:
         topic, entry = key.split(".", 1)
-        return self.format(catalogue(topic)[entry][self.code], **values)
+        template = catalogue(topic)[entry][self.code]
+        # French sets a space before these marks, at which a line must not break.
+        return self.format(re.sub(r" (?=[:;?!»])|(?<=«) ", "\u00a0", template), **values)
 
     def number(self, value: Any, spec: str = "g") -> str:
         """A number for display, with the language's separators; a dash where there is none."""

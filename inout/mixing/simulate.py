@@ -105,7 +105,6 @@ def simulate(beta: float = 0.6, *, seed: int = 0, years: int = 30, **options: An
     cpue = landings.sel(zone="local", drop=True) / truth.effort
     zones = {
         key: Zone(
-            name=name,
             catch_numbers=seen.sel(zone=key, drop=True),
             catch_weights=WEIGHT_KG.tolist(),
             stock_weights=WEIGHT_KG.tolist(),
@@ -113,7 +112,7 @@ def simulate(beta: float = 0.6, *, seed: int = 0, years: int = 30, **options: An
             landings=landings.sel(zone=key, drop=True),
             terminal_f=truth.zone_f.sel(zone=key, drop=True),
         )
-        for key, name in {"local": "Zone A", "outer": "Zone B"}.items()
+        for key in ("local", "outer")
     }
     return Stock(
         name=f"Simulated stock, true β = {scenario.beta:g}",

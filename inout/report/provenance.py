@@ -13,7 +13,9 @@ from inout.stock.labelled import spans
 def zone_title(stock: Stock, zone: str, say: Language) -> str:
     """``Zone A``, with the user's name for it if there is one."""
     title, name = say(f"common.zone_{zone}"), stock.zones[zone].name
-    return say("common.labelled", label=title, text=name) if name else title
+    if not name or name.casefold() == title.casefold():
+        return title
+    return say("common.labelled", label=title, text=name)
 
 
 def own_words(texts: Iterable[str | Mapping[str, str]], say: Language) -> list[str]:
