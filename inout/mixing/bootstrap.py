@@ -8,8 +8,8 @@ from joblib import Parallel, delayed
 
 from inout.arrays import Array
 from inout.cohort.baranov import catch_from_numbers
-from inout.cohort.vpa import back_calculate, from_terminal_f
-from inout.cohort.zones import terminal_f
+from inout.cohort.vpa import back_calculate
+from inout.cohort.zones import rebuild
 from inout.mixing.matching import slopes
 from inout.mixing.options import DYNAMIC, Options
 from inout.mixing.production_fit import Redraw
@@ -42,8 +42,7 @@ class Resampler:
         def solve(zone: str, catch: Array) -> tuple[Array, Array]:
             if self.stock.zones[zone].tuning:
                 return self._around_tuned(zone, catch, factors[zone])
-            f = terminal_f(self.stock, zone) * factors[zone]
-            return from_terminal_f(self.stock, zone, catch, f)
+            return rebuild(self.stock, zone, catch, factors[zone])
 
         cohorts = split_cohorts(self.stock, self.cohorts.beta[::EVERY], observed * noise, solve)
         return reference_state(self.stock, cohorts).cpue(multipliers)
