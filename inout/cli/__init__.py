@@ -9,6 +9,7 @@ import typer
 
 from inout.cli.common import MessageHandler, explain
 from inout.errors import ConvergenceError, InputError
+from inout.interrupts import sigterm_interrupts
 from inout.version import __version__
 
 COMMANDS = (
@@ -56,9 +57,13 @@ def main(arguments: list[str] | None = None) -> None:
     logger, handler = logging.getLogger("inout"), MessageHandler()
     logger.addHandler(handler)
     try:
-        app(arguments, prog_name="inout")
+        with sigterm_interrupts():
+            app(arguments, prog_name="inout")
     except (InputError, ConvergenceError, OSError) as error:
         explain(error)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except MemoryError:
+        explain(MemoryError("The memory ran out. Close other programs, or ask for a smaller run."))
+        sys.exit(1)
     finally:
         logger.removeHandler(handler)

@@ -67,12 +67,12 @@ def assess(
 def _assess_one(name: str, out: Path, given: dict[str, Any]) -> None:
     from inout.cli.batch import assess_and_write
     from inout.messages import Language
-    from inout.report.mixing.assessment import yield_table
+    from inout.report.mixing.assessment import trade_off_table
 
     say = Language(given["lang"])
     result = assess_and_write(name, out, given, given["jobs"] or -1)
     estimation.show_verdicts(result, say)
-    yields = yield_table(result.curves.sel(beta=[0, 0.25, 0.5, 0.75, 1]), "", say)
-    show_table(yields.header[:5], [row[:5] for row in yields.rows])
+    table = trade_off_table(result.curves.sel(beta=[0, 0.25, 0.5, 0.75, 1]), say)
+    show_table(table.header, table.rows)
     show(result.finding.text(say.code), "bold")
     tell(f"Report: {out / 'report.html'}")

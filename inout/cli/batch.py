@@ -7,7 +7,7 @@ from typing import Any
 import typer
 from joblib import Parallel, cpu_count, delayed
 
-from inout.cli.common import explain, show_table, tell, with_progress
+from inout.cli.common import explain, show_table, tell, try_out, with_progress
 from inout.cli.estimation import estimation_options, stock_as_asked
 from inout.errors import InputError
 from inout.io.output import safe_name
@@ -20,7 +20,9 @@ from inout.report.mixing.files import write_assessment, write_comparison
 def assess_and_write(name: str, out: Path, given: Mapping[str, Any], jobs: int) -> Assessment:
     """One stock's run, with the command's parameters in `given`."""
     options = estimation_options(given)
-    result = assess(stock_as_asked(name, given), jobs=jobs, **options)
+    stock = stock_as_asked(name, given)
+    try_out(out, "assess", stock.input_paths)
+    result = assess(stock, jobs=jobs, **options)
     write_assessment(result, out, given["lang"])
     return result
 
@@ -28,6 +30,7 @@ def assess_and_write(name: str, out: Path, given: Mapping[str, Any], jobs: int) 
 def assess_many(names: Sequence[str], out: Path, given: Mapping[str, Any]) -> None:
     """Give each stock a folder in `out`, and write the comparison page there."""
     estimation_options(given)  # a bad option is one error, not one a stock
+    try_out(out, "comparison")
     folders = _folders(names)
     run = Parallel(min(given["jobs"] or cpu_count(), len(names)), return_as="generator")
     outcomes = run(delayed(_attempt)(name, out.resolve() / folders[name], given) for name in names)

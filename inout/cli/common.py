@@ -15,6 +15,7 @@ from rich.table import Table
 from rich.text import Text
 
 from inout.errors import InputError
+from inout.limits import MAX_WORKERS
 
 if TYPE_CHECKING:
     from inout.stock import Stock
@@ -41,7 +42,8 @@ ReferenceYears = Annotated[
 ]
 Fleet = Annotated[str | None, typer.Option(metavar="NAME", help="The reference fleet.")]
 Jobs = Annotated[
-    int | None, typer.Option(min=1, help="Parallel workers.", show_default="one a core")
+    int | None,
+    typer.Option(min=1, max=MAX_WORKERS, help="Parallel workers.", show_default="one a core"),
 ]
 
 
@@ -70,6 +72,14 @@ def open_stock(
         reference_years=year_span(reference_years, "--reference-years"),
         fleet=fleet,
     )
+
+
+def try_out(out: Path, run: str, inputs: Iterable[Path] = ()) -> None:
+    """Refuse an output folder now, if it would be refused once the work is done."""
+    from inout.io.output_folder import try_output_folder
+    from inout.report.outputs import OUTPUTS
+
+    try_output_folder(out, OUTPUTS[run], inputs)
 
 
 def _plain(text: str, style: str = "") -> Text:

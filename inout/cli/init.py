@@ -11,11 +11,16 @@ Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The folder that hol
 
 
 def init(folder: Folder = Path()) -> None:
-    """Write a commented stock file, filled in from the files found in a folder."""
-    from inout.io.draft import draft_stock_file
+    """Write a commented stock file for the data found in a folder, and try it."""
+    from inout.draft import draft_stock_file
 
-    path, remarks = draft_stock_file(folder)
-    for remark in remarks:
+    draft = draft_stock_file(folder)
+    for remark in draft.remarks:
         tell(remark, "yellow")
-    shown = f'"{path}"' if " " in str(path) else path
-    tell(f"Wrote {path}. Read it through, then run: inout check {shown}")
+    for problem in draft.problems:
+        tell(f"Still to mend: {problem}", "red")
+    shown = f'"{draft.path}"' if " " in str(draft.path) else draft.path
+    if draft.problems:
+        tell(f"Wrote {draft.path}, which does not run yet. Mend it, then run: inout check {shown}")
+    else:
+        tell(f"Wrote {draft.path}, which runs. Read it through, then: inout vpa {shown} --out DIR")

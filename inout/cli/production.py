@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from inout.cli.common import Lang, LangOption, show, show_table, tell, year_span
+from inout.cli.common import Lang, LangOption, show, show_table, tell, try_out, year_span
 from inout.errors import InputError
 
 if TYPE_CHECKING:
@@ -127,6 +127,8 @@ def production(
         data = _read(file, _pairs(column, "--column"), keys)
     for item in notes:
         tell(say("production_report.note", text=item), "yellow")
+    if out is not None:
+        try_out(out, "production", [locate_series(file)])
     analysis = analyse(data, models, method, periods=spans, regions=out is not None, **options)
     if out is not None:
         from inout.report.production.files import write_production_report
@@ -181,7 +183,7 @@ def _show_tables(analysis: "Analysis", say: "Language") -> None:
         show(tables.finding(item, analysis.level, say))
     several = len(analysis.models) > 1
     grids = [tables.comparison(analysis, say)] if several else []
-    if not several and analysis.models[0].fit.status == "estimated":
+    if not several and analysis.models[0].fit.gives_msy:
         grids.append(tables.parameters(analysis.models[0], analysis.level, say, brief=True))
     if analysis.periods is not None:
         grids += tables.periods(analysis.periods, say)

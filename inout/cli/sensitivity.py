@@ -17,6 +17,7 @@ from inout.cli.common import (
     show,
     show_table,
     tell,
+    try_out,
     with_progress,
 )
 
@@ -50,6 +51,7 @@ def sensitivity(
 
     say, options = Language(lang.value), estimation.estimation_options(context.params)
     loaded = estimation.stock_as_asked(stock, context.params)
+    try_out(out, "sensitivity", loaded.input_paths)
     progress = partial(with_progress, label="Varying the choices")
     result = analyse(loaded, jobs=jobs or -1, progress=progress, **options)
     write_sensitivity(result, out, say.code)
@@ -58,5 +60,6 @@ def sensitivity(
         show_table(table.header, table.rows, text_columns=table.text_columns)
     for sentence in result.firmness():
         show(sentence.text(say.code))
-    show(result.base.decision.direction().text(say.code), "bold")
+    show(result.base.finding.text(say.code))
+    show(result.base.decision.trade_off().text(say.code), "bold")
     tell(f"Report: {out / 'report.html'}")

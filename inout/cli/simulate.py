@@ -66,13 +66,14 @@ def simulate(
     options = {name: value for name, value in locals().items() if name != "out"}
     options["effort"] = effort.value
 
-    from inout.io.output import output_folder, write_netcdf
+    from inout.io.output import write_netcdf
+    from inout.io.output_folder import output_folder
     from inout.io.save import STOCK_FILE, write_stock
     from inout.mixing import simulate as simulator
 
     stock = simulator.simulate(**options)
     readme = README.format(beta=beta, command=_command(simulator.Scenario(**options)))
-    with output_folder(out) as folder:
+    with output_folder(out, kind="stock") as folder:
         write_stock(stock, folder)
         write_netcdf(simulator.simulated_truth(**options), folder / "truth.nc")
         (folder / "README.md").write_text(readme, encoding="utf-8", newline="\n")

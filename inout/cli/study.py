@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from inout.cli.common import Jobs, Out, show_table, tell, with_progress
+from inout.cli.common import Jobs, Out, show_table, tell, try_out, with_progress
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,12 +31,14 @@ def study(
     out: Out, stocks: Stocks = 200, scenario: Scenarios = None, seed: Seed = None, jobs: Jobs = None
 ) -> None:
     """Score both estimators of β on simulated stocks: bias, RMSE, coverage and share declined."""
-    from inout.io.output import output_folder, write_csv, write_json
+    from inout.io.output import write_csv, write_json
+    from inout.io.output_folder import output_folder
     from inout.mixing import study as simulation
     from inout.version import __version__
 
     seed = simulation.FIRST_SEED if seed is None else seed
     plan = simulation.plan_study(scenario or (), stocks, seed)
+    try_out(out, "study")
     settings = {
         "version": __version__,
         "stocks": stocks,

@@ -14,6 +14,7 @@ from inout.cli.common import (
     open_stock,
     show,
     tell,
+    try_out,
 )
 
 Retro = Annotated[
@@ -36,7 +37,9 @@ def vpa(
     from inout.report.vpa.page import zone_finding
     from inout.report.vpa.view import ZoneView
 
-    result = assess_zones(open_stock(stock, years, reference_years), retro)
+    loaded = open_stock(stock, years, reference_years)
+    try_out(out, "vpa", loaded.input_paths)
+    result = assess_zones(loaded, retro)
     report = write_vpa_report(result, out, lang.value)
     for zone in result.zones:
         show(zone_finding(ZoneView(result, zone, Language(lang.value))))

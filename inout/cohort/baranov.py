@@ -22,6 +22,16 @@ def numbers_from_catch(catch: Array, f: Array, m: Array) -> Array:
     return catch * z / (f * -np.expm1(-z))
 
 
+def f_from_numbers(catch: float, n: float, m: float) -> float:
+    """The F at which `n` fish at the start of the year give `catch`, which must be fewer."""
+    from scipy.optimize import brentq
+
+    def surplus(f: float) -> float:
+        return float(catch_from_numbers(np.array(n), np.array(f), np.array(m))) - catch
+
+    return brentq(surplus, 0, 1e9, xtol=1e-300, maxiter=500)
+
+
 def pope_f(catch: Array, survivors: Array, m: Array) -> Array:
     """F when the whole catch is taken at mid-year (Pope 1972)."""
     return np.log1p(catch / survivors * np.exp(-0.5 * m))

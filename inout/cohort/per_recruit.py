@@ -9,6 +9,7 @@ import xarray as xr
 
 from inout.arrays import Array
 from inout.errors import InputError
+from inout.limits import MAX_POINTS, require_at_most
 from inout.stock.labelled import TableLike, labelled, spans
 
 SEARCH_LIMIT = 20.0
@@ -47,7 +48,9 @@ def lifetime_sums(
     With the rate F·W that sum is a yield per recruit. With `spawning`, spawning biomass per
     recruit comes last. Complex multipliers are welcome, for derivatives.
     """
-    varied, fixed = np.broadcast_arrays(schedule.varied_f, schedule.fixed_f + schedule.m)
+    varied, fixed = np.broadcast_arrays(
+        schedule.varied_f, schedule.fixed_f + np.maximum(schedule.m, 1e-8)
+    )
     n_ages = varied.shape[-1]
     sums: list[Any] = [0.0] * (len(rates) + (spawning is not None))
     alive = np.ones_like(multiplier * varied[..., :1])
@@ -135,6 +138,7 @@ def per_recruit(
         m_before_spawning=m_before_spawning,
     )
     levels = np.linspace(0, 1.5, 151) if fbar is None else np.atleast_1d(np.asarray(fbar, float))
+    require_at_most(levels.size, MAX_POINTS, "values of fbar")
     if not (levels >= 0).all() or not all(0 < percent < 100 for percent in spr):
         raise InputError("fbar must be 0 or more, and spr a percentage between 0 and 100.")
     curves = _curves(at_age, plus_group, maturity is not None)
@@ -213,7 +217,8 @@ def _align(**inputs: TableLike) -> dict[str, Array]:
             )
         values = np.broadcast_to(table.values, selectivity.shape)
         is_share = name.endswith(("spawning", "share", "maturity"))
-        valid = np.isfinite(values) & (values > 0 if name == "natural_mortality" else values >= 0)
+        valid = np.isfinite(values) & (values >= 0)
+        valid[-1] &= name != "natural_mortality" or values[-1] > 0
         if (bad := ~valid | (is_share & (values > 1))).any():
             wanted = "a proportion from 0 to 1" if is_share else "a positive number"
             place = f"value {bad.argmax() + 1}" if ages is None else f"age {ages[bad.argmax()]}"

@@ -5,7 +5,7 @@ import xarray as xr
 
 from inout.cohort.summary import summarise
 from inout.cohort.vpa import label_cohorts
-from inout.cohort.zones import rebuild
+from inout.cohort.zones import rebuild, with_oldest_f_settled
 from inout.errors import ConvergenceError, InputError
 from inout.messages import collect_notes, note, warn
 from inout.stock import Stock, Zone
@@ -39,7 +39,7 @@ def retrospective(stock: Stock, zone: str, peels: int) -> xr.Dataset:
         ``retro`` over ``quantity``, ``peel`` (the years taken off) and ``year``; ``revision``,
         (peel − full)/full in each peel's own last year; and its mean, ``mohn_rho`` (Mohn 1999).
     """
-    years = stock.extent.years
+    stock, years = with_oldest_f_settled(stock), stock.extent.years
     with collect_notes() as known:
         full = _assess_up_to(stock, zone, years[-1])
     series = np.full((len(QUANTITIES), peels + 1, len(years)), np.nan)
@@ -75,7 +75,7 @@ def _assess_up_to(stock: Stock, zone: str, last_year: int) -> np.ndarray:
 
 def _alone_up_to(stock: Stock, zone: str, last_year: int) -> Stock:
     """A stock of this one zone, so that a gap in the other's data cannot stop its peel."""
-    given, data = stock.zones[zone], stock.data.sel(zone=zone, drop=True)
+    given, data = stock.zones[zone], stock.of_zone(zone)
     terminal_f = None
     if given.terminal_f is not None:
         table = labelled(given.terminal_f, f"{zone}.terminal_f")
@@ -86,9 +86,11 @@ def _alone_up_to(stock: Stock, zone: str, last_year: int) -> Stock:
         natural_mortality=data.m,
         terminal_f=terminal_f,
         oldest_f=None if given.oldest_f is None else data.oldest_f,
+        published_n=data.published_n,
         plus_group=stock.extent.plus_group,
         tuning=given.tuning,
         xsa=given.xsa,
         separable=given.separable,
     )
-    return Stock(local=alone, years=(stock.extent.years[0], last_year), cohort=stock.cohort)
+    years, ages = (stock.extent.years[0], last_year), (stock.extent.ages[0], stock.extent.ages[-1])
+    return Stock(local=alone, years=years, ages=ages, cohort=stock.cohort)

@@ -13,7 +13,7 @@ from inout.cohort.separable import fit_zone
 from inout.cohort.summary import reference_curves, summarise
 from inout.cohort.vpa import from_terminal_f, label_cohorts
 from inout.cohort.xsa import tune_with_diagnostics
-from inout.cohort.zones import fbar_ages, naming_zone, terminal_f
+from inout.cohort.zones import check_against_source, fbar_ages, naming_zone, terminal_f
 from inout.messages import Language, Note, collect_notes, note, warn
 from inout.stock import Stock
 
@@ -150,6 +150,7 @@ def _assess(stock: Stock, zone: str, peels: int) -> ZoneAssessment:
             catch = stock.data.catch_n.sel(zone=zone).values
             n, f = from_terminal_f(stock, zone, catch, terminal_f(stock, zone))
             cohorts = label_cohorts(stock, n, f)
+    check_against_source(stock, zone, cohorts.stock_n.values, cohorts.harvest.values)
     if peels and not given.tuning:
         warn(note("vpa.retro_untuned", zone=note(f"common.zone_{zone}")))
     return ZoneAssessment(

@@ -31,15 +31,11 @@ def summarise(stock: Stock, zone: str, cohorts: xr.Dataset) -> xr.Dataset:
     n, f = cohorts.stock_n.values, cohorts.harvest.values
     biomass = n * given["stock_wt"]
     spawning = given["mat"] * np.exp(-f * given["harvest_spwn"] - given["m"] * given["m_spwn"])
-    discarded = given["discards_n"] * given["discards_wt"]
-    discards = np.where(given["discards_n"] > 0, discarded, 0).sum(axis=1)
     series = {
         "rec": n[:, 0],
         "tsb": biomass.sum(axis=1),
-        "ssb": (biomass * spawning).sum(axis=1),
-        "catch": given["landings"] + discards,
-        "landings": given["landings"],
-        "discards": discards * (np.nan if stock.zones[zone].discard_numbers is None else 1),
+        "ssb": np.where(spawning == 0, 0, biomass * spawning).sum(axis=1),
+        **{name: given[name] for name in ("catch", "landings", "discards")},
         "fbar": cohorts.harvest.sel(age=slice(*fbar_ages(stock))).values.mean(axis=1),
     }
     variables = {name: ("year", values, {"units": UNITS[name]}) for name, values in series.items()}

@@ -6,10 +6,15 @@ from contextlib import contextmanager
 import numpy as np
 
 from inout.arrays import Array
+from inout.cohort.baranov import f_from_numbers
+from inout.cohort.oldest_f import settled
+from inout.cohort.plausible import compare_with_source
 from inout.cohort.separable import fit_zone
-from inout.cohort.vpa import back_calculate, from_terminal_f
+from inout.cohort.vpa import from_terminal_f
 from inout.errors import ConvergenceError, InputError
+from inout.messages import collect_notes, note, warn
 from inout.stock import Stock
+from inout.stock.labelled import spans
 
 
 def terminal_f(stock: Stock, zone: str) -> Array:
@@ -20,7 +25,22 @@ def terminal_f(stock: Stock, zone: str) -> Array:
     if given.separable is not None:
         with naming_zone(zone):
             return fit_zone(stock, zone, given.separable).harvest.values[-1]
-    return stock.data.variables["terminal_f"].values[row]
+    f = stock.data.variables["terminal_f"].values[row]
+    return f if f.all() else _without_zeros(stock, zone, f)
+
+
+def _without_zeros(stock: Stock, zone: str, f: Array) -> Array:
+    """A terminal F that its source rounded to 0 is the F that takes the catch from its N."""
+    last = stock.of_zone(zone).isel(year=-1)
+    catch, n, m = (last[name].values[f == 0] for name in ("catch_n", "published_n", "m"))
+    ages = spans(last.age.values[f == 0])
+    warn(note("vpa.f_from_n", zone=note(f"common.zone_{zone}"), ages=ages, year=int(last.year)))
+    f = f.copy()
+    # An empty plus group stays empty at any F.
+    f[f == 0] = [
+        f_from_numbers(*cell) if cell[0] else f.max() for cell in zip(catch, n, m, strict=True)
+    ]
+    return f
 
 
 def rebuild(
@@ -32,7 +52,7 @@ def rebuild(
     terminal F, and broadcasts against ``(..., age)``.
     """
     if not stock.zones[zone].tuning:
-        return from_terminal_f(stock, zone, catch, terminal_f(stock, zone) * f_factor)
+        return from_terminal_f(stock, zone, catch, terminal_f(stock, zone), f_factor)
     if np.any(np.not_equal(f_factor, 1)):
         raise InputError(f"{zone}: XSA estimates this zone's terminal F, so it cannot be scaled.")
     from inout.cohort.xsa import tune  # its sparse matrices are slow to import
@@ -41,22 +61,19 @@ def rebuild(
         return tune(stock, zone, catch * np.ones((*np.shape(f_factor)[:-1], 1, 1)))
 
 
-def rebuild_both(stock: Stock, local: Array, outer: Array) -> tuple[Array, Array, Array, Array]:
-    """`rebuild` for zone A's catches and then zone B's, each over ``(case, year, age)``."""
-    if any(zone.tuning or zone.oldest_f is not None for zone in stock.zones.values()):
-        return *rebuild(stock, "local", local), *rebuild(stock, "outer", outer)
-    # The time goes on stepping through the years, so the zones take those steps together.
-    row = np.repeat([0, 1], [len(local), len(outer)])
-    n, f = back_calculate(
-        np.concatenate([local, outer]),
-        stock.data.variables["m"].values[row],
-        np.array([terminal_f(stock, zone) for zone in stock.zones])[row],
-        None,
-        stock.extent.plus_group,
-        stock.cohort,
-        stock.extent.years,
-    )
-    return n[: len(local)], f[: len(local)], n[len(local) :], f[len(local) :]
+def with_oldest_f_settled(stock: Stock) -> Stock:
+    """The stock with its choice of F at the oldest age written in, for variations to start from."""
+    with collect_notes():  # the assessment of `stock` itself tells them
+        untuned = {
+            key: terminal_f(stock, key) for key, zone in stock.zones.items() if not zone.tuning
+        }
+        return stock.replace(**settled(stock, untuned))
+
+
+def check_against_source(stock: Stock, zone: str, n: Array, f: Array) -> None:
+    """Warn if a zone assessed alone is far from its source's own estimates."""
+    (first, last), ages = fbar_ages(stock), np.array(stock.extent.ages)
+    compare_with_source(stock.of_zone(zone), zone, n, f, (ages >= first) & (ages <= last))
 
 
 def fbar_ages(stock: Stock) -> tuple[int, int]:

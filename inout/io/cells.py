@@ -26,6 +26,7 @@ SYNONYMS = {
 _CANONICAL = {word: name for name, words in SYNONYMS.items() for word in words}
 _SUMMARY = re.compile(
     r"(grand |sub|sous.)?(tota(l|ls|ux)|sum|somme|mean|average|moyenne|fbar)(\b|\d|_)"
+    r"|.* (sub|sous.)?total$"
 )
 _LABEL = re.compile(
     r"(?:age|a|x)?[ _.]?\+?(\d{1,4})(?:[.,]0+)?(?: ?ans?)? ?(?:\+|\.|_?plus|et \+|et plus)?"
@@ -84,6 +85,11 @@ def label(cell: Cell) -> int | None:
     return int(match[1]) if match else None
 
 
+def marks_plus_group(cell: Cell) -> bool:
+    """Whether a label says that it holds all older ages too, as ``10+`` and R's ``X10.`` do."""
+    return bool(re.search(r"\+|plus|^x\d+\.$", re.sub(r" ?[(\[].*", "", folded(cell))))
+
+
 def number(cell: Cell, mark: str = ".") -> float | None:
     """A cell's value with `mark` as the decimal mark: NaN if missing, None if it is no number."""
     if not isinstance(cell, str):
@@ -116,13 +122,17 @@ def decimal_mark(cells: Sequence[Cell], separator: str, place: Callable[[int], s
     """
     proofs: dict[str, list[int]] = {".": [], ",": []}
     doubts: dict[str, list[int]] = {".": [], ",": []}
-    grouped = whole = False
+    grouped = whole = ungrouped = False
     for position, cell in enumerate(cells):
-        if not isinstance(cell, str) or is_missing(cell):
+        if is_missing(cell):
+            continue
+        if not isinstance(cell, str):  # a spreadsheet's own number, beside any that are text
+            whole |= cell != 0 and cell % 1 == 0
             continue
         marks = cell.count(".") + cell.count(",")
         fitting = [mark for mark in ".," if number(cell, mark) is not None] if marks else []
         whole |= not marks and cell.strip() != "0"
+        ungrouped |= len(cell.strip()) > 3 and cell.strip().isdecimal()
         if len(fitting) == 1:
             proofs[fitting[0]].append(position)
             grouped |= marks > 1
@@ -135,7 +145,9 @@ def decimal_mark(cells: Sequence[Cell], separator: str, place: Callable[[int], s
         mark = "," if doubts[","] else "."
         unsure = doubts["."] or (doubts[","] if whole else [])
     else:
-        mark, unsure = ".", doubts[","]
+        # Where commas part the cells, the file comes from a country that writes decimal points.
+        may_group = whole and not ungrouped and separator != ","
+        mark, unsure = ".", doubts[","] or doubts["."] * may_group
     if unsure:
         raise InputError(
             f"{place(unsure[0])}: {quoted(cells[unsure[0]])} may have a decimal mark or a "

@@ -5,6 +5,7 @@ import logging
 import os
 import re
 import shutil
+import time
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
@@ -15,6 +16,9 @@ from inout.errors import InputError
 from inout.io.files import MAX_BYTES, require_size
 
 TIMEOUT_SECONDS = 20
+RETRY_SECONDS = (0.5, 2.0)
+LONGEST_WAIT_SECONDS = 30
+PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
 
 
 def cache_folder() -> Path:
@@ -69,21 +73,61 @@ class _Capped:
 
 def _transfer(origin: str | Path, target: str) -> None:
     import pooch
+    import requests
 
     if isinstance(origin, Path):
         require_size(str(origin), origin.stat().st_size)
         shutil.copyfile(origin, target)
         return
     download = pooch.HTTPDownloader(timeout=TIMEOUT_SECONDS, chunk_size=65536)
-    with Path(target).open("wb") as stream:
-        download(origin, _Capped(stream, origin), None)
+    for pause in (*RETRY_SECONDS, None):
+        try:
+            with Path(target).open("wb") as stream:
+                download(origin, _Capped(stream, origin), None)
+            return
+        except requests.RequestException as error:
+            if pause is None or not _may_pass(error):
+                raise
+            asked = "" if error.response is None else error.response.headers.get("Retry-After", "")
+            time.sleep(min(int(asked), LONGEST_WAIT_SECONDS) if asked.isdecimal() else pause)
+
+
+def _may_pass(error: Any) -> bool:
+    """Whether a failure is one that a second try may not meet: a busy host or a dropped line."""
+    if error.response is not None:
+        return error.response.status_code in PASSING_STATUSES
+    return _is_dropped(error)
+
+
+def _is_dropped(error: Exception) -> bool:
+    from urllib3.exceptions import ProtocolError
+
+    return any(isinstance(cause, ProtocolError) for cause in error.args)
+
+
+def _connection_fault(error: Exception, host: str) -> str:
+    """Why a host could not be reached. Certificates and proxies fail as connections do."""
+    from requests.exceptions import ProxyError, SSLError
+
+    if isinstance(error, ProxyError):
+        return "the proxy does not answer or refuses (check HTTPS_PROXY and HTTP_PROXY)"
+    if isinstance(error, SSLError) and "CERTIFICATE" in str(error).upper():
+        return (
+            f"the certificate of {host} is not trusted (if your institute inspects its traffic, "
+            "set REQUESTS_CA_BUNDLE to the file of its certificate)"
+        )
+    if isinstance(error, SSLError):
+        return f"no secure connection (TLS) could be made to {host}"
+    return (
+        f"{host} keeps dropping the connection" if _is_dropped(error) else f"{host} does not answer"
+    )
 
 
 class Downloads:
-    """Fetches one stock's files. A host that did not answer is not asked again."""
+    """Fetches one stock's files. A host that could not be reached is not asked again."""
 
     def __init__(self) -> None:
-        self._silent_hosts: set[str] = set()
+        self._unreachable: dict[str, str] = {}
 
     def fetch(self, url: str, sha256: str) -> Path:
         """The local copy of a pinned file. A failed download leaves nothing in the cache."""
@@ -108,9 +152,8 @@ class Downloads:
         import requests
 
         host = urlsplit(origin).netloc if isinstance(origin, str) else ""
-        unreachable = f"the download failed, because {host} does not answer"
-        if host in self._silent_hosts:
-            return unreachable
+        if host in self._unreachable:
+            return self._unreachable[host]
 
         def transfer(_url: str, scratch: str, _pooch: Any) -> None:
             _transfer(origin, scratch)
@@ -121,9 +164,11 @@ class Downloads:
             pooch.retrieve(str(origin), sha256, target.name, target.parent, downloader=transfer)
         except InputError:
             raise
-        except (requests.ConnectionError, requests.Timeout):
-            self._silent_hosts.add(host)
-            return unreachable
+        except (requests.ConnectionError, requests.Timeout) as error:
+            self._unreachable[host] = (
+                f"the download failed, because {_connection_fault(error, host)}"
+            )
+            return self._unreachable[host]
         except requests.RequestException as error:
             return f"the download failed ({error})"
         except ValueError:

@@ -139,10 +139,10 @@ def decompressed(file: File) -> File:
     return file
 
 
-def damaged(file: File, error: BaseException) -> InputError:
+def damaged(file: File, error: BaseException, advice: str = "Save it again.") -> InputError:
     """The error for a binary file that its library cannot make sense of."""
     cause = str(error)[:100] or type(error).__name__
-    return InputError(f"{file.name}: the file is damaged or cut short ({cause}). Save it again.")
+    return InputError(f"{file.name}: the file is damaged or cut short ({cause}). {advice}")
 
 
 def archive_sizes(file: File) -> dict[str, int]:

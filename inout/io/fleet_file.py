@@ -1,5 +1,6 @@
 """Lowestoft tuning files: for each fleet a name, three lines of header, and a row a year."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,18 +9,36 @@ import xarray as xr
 
 from inout.errors import InputError
 from inout.io import cells
-from inout.io.lowestoft import Line, data_lines, too_few_rows, written
+from inout.io.lowestoft import (
+    Line,
+    data_lines,
+    has_fleets,
+    rows_by_cell,
+    too_few_rows,
+    unwrapped,
+    written,
+)
+from inout.limits import require_at_most
 from inout.messages import note, warn
 from inout.stock.labelled import DIMS, spans
 from inout.stock.tuning import TuningFleet
 
 COUNT_BASE = 100
+MOST_DECLARED = 20  # a larger count is a placeholder, such as 666
+MAX_FLEETS = 200
 
 
 def is_fleet_file(lines: list[Line]) -> bool:
-    """Whether the second line is 100 plus a number of fleets."""
+    """Whether the second line is 100 plus a number of fleets, or a fleet follows it."""
     word = lines[1].words[0] if len(lines) > 1 else ""
-    return word.isdecimal() and len(word) == 3 and word.isascii() and int(word) >= COUNT_BASE
+    return bool(re.fullmatch(r"[1-9]\d\d", word, re.ASCII)) or has_fleets(lines)
+
+
+def _declared(lines: list[Line]) -> int | None:
+    """The number of fleets on the second line. SAM ignores that line, so it may say anything."""
+    word = lines[1].words[0]
+    count = int(word) - COUNT_BASE if re.fullmatch(r"\d{3}", word, re.ASCII) else 0
+    return count if 0 < count <= MOST_DECLARED else None
 
 
 def read_fleet_file(lines: list[Line], every: bool = False) -> list[TuningFleet]:
@@ -30,22 +49,26 @@ def read_fleet_file(lines: list[Line], every: bool = False) -> list[TuningFleet]
     source = lines[0].source
     if not is_fleet_file(lines):
         raise InputError(f"{source}, line 2: expected 100 plus the number of fleets, as in '102'.")
-    declared = int(lines[1].words[0]) - COUNT_BASE
+    declared = None if every else _declared(lines)
     fleets: list[TuningFleet] = []
     left_out: list[str] = []
     rest = lines[2:]
-    while rest and (len(fleets) < declared or _starts_a_fleet(rest)):
-        if len(fleets) < declared or every:
+    while rest and (len(fleets) < (declared or 1) or _starts_a_fleet(rest)):
+        if declared is None or len(fleets) < declared:
             fleet, rest = _read_fleet(rest)
             fleets.append(fleet)
+            require_at_most(len(fleets), MAX_FLEETS, f"{source}, fleets", "Keep fewer.")
         else:
             left_out.append(_name(rest[0]))
             rest = rest[1 + len(data_lines(rest[1:])) :]
-    if len(fleets) < declared:
+    if len(fleets) < (declared or 1):
         raise InputError(
-            f"{lines[1].place}: {declared} fleets are declared, but the file holds {len(fleets)}. "
-            f"If none is lost, write {COUNT_BASE + len(fleets)} here."
+            f"{lines[1].place}: {declared or 'some'} fleets are declared, but the file holds "
+            f"{len(fleets)}. If none is lost, write {COUNT_BASE + len(fleets)} here, or name the "
+            "fleets under fleets in the stock file."
         )
+    if not every and declared is None:
+        warn(note("io.fleet_count", place=lines[1].place, found=lines[1].text, count=len(fleets)))
     if left_out:
         warn(note("io.fleets_left_out", source=source, count=declared, names=left_out))
     if unused := [line.number for line in rest if line.is_data]:
@@ -83,20 +106,12 @@ def _read_fleet(lines: list[Line]) -> tuple[TuningFleet, list[Line]]:
     years, (start, end) = lines[1].span("year"), _timing(lines[2])
     biomass = lines[3].whole_numbers(1, "the first and last age")[0] < 0
     ages = [0] if biomass else lines[3].span("age")
-    data = data_lines(lines[4:])
-    if len(data) < len(years):
-        raise too_few_rows(lines[4:], len(data), years, lines[1])
-    # A line of one number can only be the name of the next fleet.
-    surplus = data[len(years) :]
-    surplus = surplus[: next((i for i, s in enumerate(surplus) if len(s.words) == 1), len(surplus))]
-    if surplus:
-        unused = spans(line.number for line in surplus)
-        warn(note("io.unused_lines", source=lines[0].source, lines=unused))
     source = f"{lines[0].source}, {name}"
-    values = _index(_rows(data[: len(years)], years, 1 + len(ages), source), years, source)
+    rows, used = _rows(lines, years, 1 + len(ages), source)
+    values = _index(rows, years, source)
     index = xr.DataArray(values, {"year": years, "age": ages}, DIMS, attrs={"source": source})
     fleet = TuningFleet(name, index.isel(age=0, drop=True) if biomass else index, start, end)
-    return fleet, lines[4 + len(years) + len(surplus) :]
+    return fleet, lines[4 + used :]
 
 
 def _timing(line: Line) -> tuple[float, float]:
@@ -115,20 +130,55 @@ def _timing(line: Line) -> tuple[float, float]:
     return start, end
 
 
-def _rows(data: list[Line], years: list[int], width: int, source: str) -> np.ndarray:
-    rows = [line.values() for line in data]
+def _rows(lines: list[Line], years: list[int], width: int, source: str) -> tuple[np.ndarray, int]:
+    """A fleet's rows of effort and catch, and how many lines they take."""
+    data = data_lines(lines[4:])
+    # A fleet whose name is a number would pass for a row.
+    ends = (at for at in range(len(years), len(data)) if len(data[at].words) == 1)
+    data = data[: next((at for at in ends if has_fleets(lines[2 + at : 8 + at])), len(data))]
+    if len(data) < len(years):
+        raise too_few_rows(lines[4:], len(data), years, lines[1])
+    if joined := unwrapped(data, [line.values() for line in data], len(years), width):
+        return np.array(joined[0]), len(data)
+    rows, surplus = rows_by_cell(data[: len(years)], width), data[len(years) :]
     if all(row[0] == year and len(row) > width for row, year in zip(rows, years, strict=True)):
         warn(note("io.year_column", source=source))
         rows = [row[1:] for row in rows]
-    for line, row in zip(data, rows, strict=True):
-        if len(row) > width and line.has_commas:
-            raise line.decimal_comma()
-    lengths = {line.number: len(row) for line, row in zip(data, rows, strict=True)}
-    if long := [number for number, length in lengths.items() if length > width]:
-        warn(note("io.surplus_values", source=source, count=width, lines=spans(long)))
-    if short := [number for number, length in lengths.items() if length < width]:
-        warn(note("io.short_rows", source=source, count=width, lines=spans(short)))
-    return np.array([(row + [np.nan] * width)[:width] for row in rows])
+    _check_lengths(data, rows, width, source)
+    if surplus:
+        warn(
+            note("io.unused_lines", source=lines[0].source, lines=spans(s.number for s in surplus))
+        )
+    return np.array([(row + [np.nan] * width)[:width] for row in rows]), len(data)
+
+
+def _check_lengths(data: list[Line], rows: list[list[float]], width: int, source: str) -> None:
+    """A short row may lack only its oldest ages. Refuse it where something else is likelier."""
+    long = [line for line, row in zip(data, rows, strict=False) if len(row) > width]
+    short = [(line, row) for line, row in zip(data, rows, strict=False) if len(row) < width]
+    for line in (line for line in long if line.has_commas):
+        raise line.decimal_comma()
+    if long:
+        numbers = spans(line.number for line in long)
+        warn(note("io.surplus_values", source=source, count=width, lines=numbers))
+    if not short:
+        return
+    gapped = [(line, row) for line, row in short if re.search(r"\S\t *\t+\S", line.raw)]
+    if len(short) == len(rows) and len(data) == len(rows):
+        advice = "Begin each row with the effort (1 for a survey), or mend the ages."
+    elif len(data) > len(rows):
+        advice = "Its rows seem to run over several lines, but do not add up. Write one a line."
+    elif gapped:
+        advice = "Write -1 for each missing value, so that the others keep their ages."
+    else:
+        numbers = spans(line.number for line, _ in short)
+        warn(note("io.short_rows", source=source, count=width, lines=numbers))
+        return
+    line, row = (gapped or short)[0]
+    raise InputError(
+        f"{line.place}: found {len(row)} values, where the effort and {width - 1} ages make "
+        f"{width}. {advice}"
+    )
 
 
 def _index(rows: np.ndarray, years: list[int], source: str) -> np.ndarray:

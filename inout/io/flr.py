@@ -9,9 +9,8 @@ from inout.errors import InputError, suggest
 from inout.io import cells
 from inout.io.r_objects import RValue
 from inout.io.selection import Filter
-from inout.io.tabulate import harvest_rate
-from inout.messages import note, warn
-from inout.stock.labelled import labelled
+from inout.io.tabulate import check_harvest_units
+from inout.stock.labelled import PLUS_AGE, labelled
 from inout.stock.tuning import TuningFleet
 
 OTHER_DIMS = ("unit", "season", "area", "iter")
@@ -19,7 +18,8 @@ OTHER_DIMS = ("unit", "season", "area", "iter")
 
 def is_quant(value: RValue) -> bool:
     """Whether an object is an array with labels, as an FLQuant or a labelled matrix is."""
-    return "dim" in value.attributes and "dimnames" in value.attributes
+    dim = value.attributes.get("dim")
+    return dim is not None and dim.size > 1 and "dimnames" in value.attributes
 
 
 def is_stock(value: RValue) -> bool:
@@ -59,6 +59,8 @@ def read_quant(quant: RValue, source: str, where: Filter) -> xr.DataArray:
     table = xr.DataArray(grid, dict(zip(dims, labels, strict=False)), dims)
     if table.sizes["age"] == 1 and cells.label(str(table.age.values[0])) is None:
         table = table.isel(age=0, drop=True)
+    if units := "".join(quant.texts("units")).strip():
+        table.attrs["units"] = units
     return labelled(table, source)
 
 
@@ -81,12 +83,19 @@ def read_slot(stock: RValue, slot: str | None, source: str, where: Filter) -> xr
         raise InputError(f"{source}: {found}. {suggest(name, quants)}")
     source = f"{source}, {name}"
     table = read_quant(quants[name], source, where)
-    units = "".join(quants[name].texts("units")).strip().lower()
-    if name == "harvest" and units != "f" and table.notnull().any():
-        if units == "hr":
-            raise harvest_rate(source)
-        warn(note("io.harvest_units", source=source, units=units or "NA"))
+    if name == "harvest" and table.notnull().any():
+        check_harvest_units(table.attrs.get("units", "").lower(), name, source)
+    if "age" in table.dims and (plus_age := read_range(stock).get("plusgroup")) is not None:
+        table.attrs[PLUS_AGE] = int(plus_age)
     return table
+
+
+def denies_plus_group(value: RValue) -> bool:
+    """Whether an object's range gives NA for its plus group, which says that it has none."""
+    held = value.attributes.get("range")
+    return bool(held and "plusgroup" in held.texts("names")) and "plusgroup" not in read_range(
+        value
+    )
 
 
 def read_range(value: RValue) -> dict[str, float]:
@@ -108,5 +117,7 @@ def read_indices(indices: RValue, source: str, where: Filter) -> list[TuningFlee
         table = read_slot(index, "index", f"{source}, {name}", where)
         held = read_range(index)
         start, end = held.get("startf", math.nan), held.get("endf", math.nan)
-        fleets.append(TuningFleet(name, table.where(table >= 0), start, end))
+        fleets.append(
+            TuningFleet(name, table.where(table >= 0).assign_attrs(table.attrs), start, end)
+        )
     return fleets

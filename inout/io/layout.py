@@ -44,6 +44,11 @@ class Layout:
         """Whether a column has a number in it."""
         return any(cells.is_number(row.at(column)) for row in self.body[:2000])
 
+    def holds_words(self, column: int) -> bool:
+        """Whether a column has text that is no number in it."""
+        held = (row.at(column) for row in self.body[:2000])
+        return any(not cells.is_number(cell) and not cells.is_missing(cell) for cell in held)
+
 
 def find_columns(header: Row, name: str) -> list[int]:
     """The columns called `name`, or else those whose name means the same."""
@@ -80,6 +85,8 @@ def find_layout(sheet: Sheet, selection: Selection, value_names: Sequence[str]) 
         raise InputError(f"{sheet.name}: the file is empty.")
     for header, body in header_candidates(sheet):
         layout = Layout(header, body, _named_keys(header, selection))
+        if not layout.keys and _is_data(header, sheet, selection):
+            continue
         if _spread_wide(layout, selection) and starts_soon(layout):
             _account_for_other_columns(sheet, layout, selection)
             return layout
@@ -87,12 +94,59 @@ def find_layout(sheet: Sheet, selection: Selection, value_names: Sequence[str]) 
         if layout.keys and starts_soon(layout) and _others(layout):
             _choose_value(sheet, layout, selection, value_names)
             return layout
+    _refuse_first_label(sheet, selection)
     named = [f"{name!r}" for name in (selection.columns.year, selection.columns.age) if name]
     wanted = f"with the column {' and '.join(named)}" if named else "with rows of numbers below it"
     first = ", ".join(map(cells.text, sheet.rows[0].cells))
     raise InputError(
         f"{sheet.name}: found no header {wanted}; the file begins {cells.quoted(first)}. "
         "Head the columns 'year, 1, 2, 3…', 'year, age, value', 'year, value' or 'age, value'."
+    )
+
+
+def _is_data(row: Row, sheet: Sheet, selection: Selection) -> bool:
+    """Whether a row that names no column belongs to a table that began above it."""
+    above = [earlier for earlier in sheet.rows[:HEADER_ROWS] if earlier.number < row.number]
+    columns = list(_labels_across(row, selection.prefix))
+    if not above or not columns:
+        return False
+    follows_numbers = all(
+        cells.is_number(cell) or cells.label(cell) is not None
+        for cell in map(above[-1].at, columns)
+    )
+    has_label = any(map(cells.text, row.cells[: columns[0]]))
+    return follows_numbers or (
+        has_label and any(_names_key(r, selection, columns[0]) for r in above)
+    )
+
+
+def _names_key(row: Row, selection: Selection, before: int) -> bool:
+    """Whether a row heads one of the first columns with year or age, and others beside it."""
+    keys = _named_keys(row, selection).values()
+    return (
+        any(column < before for column in keys) and sum(map(bool, map(cells.text, row.cells))) > 1
+    )
+
+
+def _refuse_first_label(sheet: Sheet, selection: Selection) -> None:
+    """Under a sound header, the fault is in the labels."""
+    for header, body in header_candidates(sheet):
+        keys = _named_keys(header, selection)
+        if not keys and len(_labels_across(header, selection.prefix)) > 1:
+            keys = {"year": 0} if not cells.text(header.at(0)) else {}
+        first = next((row for row in body[:5] if any(map(cells.is_number, row.cells))), None)
+        for dim, column in keys.items():
+            if first and cells.label(first.at(column)) is None:
+                raise InputError(bad_label(sheet, first, column, dim))
+
+
+def bad_label(sheet: Sheet, row: Row, column: int, dim: str) -> str:
+    """The message for a cell that should hold a year or an age."""
+    found = row.at(column)
+    is_date = re.fullmatch(r"\d{4}-\d\d-\d\d", cells.text(found))
+    return (
+        f"{sheet.at(row, column)}: found {'the date ' * bool(is_date)}{cells.quoted(found)} where "
+        f"the {dim} should be. Write a whole number, or take the row out."
     )
 
 

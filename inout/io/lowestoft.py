@@ -11,6 +11,7 @@ import xarray as xr
 from inout.errors import InputError
 from inout.io import cells
 from inout.io.files import File
+from inout.io.units import stated_units
 from inout.messages import note, warn
 from inout.stock.extent import MAX_AGES, MAX_YEARS
 from inout.stock.labelled import DIMS, PLACE, spans
@@ -31,6 +32,7 @@ class Line:
     number: int
     text: str
     words: tuple[str, ...]
+    raw: str = ""
 
     @property
     def place(self) -> str:
@@ -53,7 +55,7 @@ class Line:
         if self.has_commas and re.search(r"\d[ \t;]+[\d.-]", bare):
             raise self.decimal_comma()
         words = takewhile(_VALUE.fullmatch, self.words)
-        return [np.nan if w[0] in "nN*" else float(w.lower().replace("d", "e")) for w in words]
+        return list(map(_value, words))
 
     def decimal_comma(self) -> InputError:
         """The error for commas that cannot be separators."""
@@ -91,12 +93,62 @@ def split_lines(file: File, encoding: str | None = None) -> list[Line]:
             bare = shown.partition("#")[0].replace('"', " ").strip(" \t,;")
             # Two commas in a row enclose an empty cell, which must keep its column.
             words = [word or "NA" for word in re.split(r"\s*[,;]\s*|\s+", bare)] if bare else []
-            lines.append(Line(file.name, number, shown, tuple(words)))
+            lines.append(Line(file.name, number, shown, tuple(words), written))
     if not lines:
         raise InputError(f"{file.name}: the file is empty.")
-    if lines[0].number > 1 and lines[0].is_data:
+    if lines[0].number > 1 and (lines[0].is_data or _begins_a_fleet(lines)):
         lines.insert(0, Line(file.name, 1, "", ()))
-    return lines[:1] + [line for line in lines[1:] if line.words]
+    lines = lines[:1] + [line for line in lines[1:] if line.words]
+    # SAM takes any second line, even one that is blank or a remark.
+    if _counts(lines[1:4]) == [2, 2, 1] or _begins_a_fleet(lines[1:]):
+        lines.insert(1, Line(file.name, lines[1].number - 1, "", ("#",)))
+    return lines
+
+
+def _counts(lines: Sequence[Line]) -> list[int]:
+    """How many numbers each line begins with."""
+    return [len(list(takewhile(_VALUE.fullmatch, line.words))) for line in lines]
+
+
+def _begins_a_fleet(lines: Sequence[Line]) -> bool:
+    """Whether lines are a name, two years, four numbers for the timing, and ages."""
+    counts = _counts(lines[1:4])
+    has_shape = len(counts) == 3 and counts[:2] == [2, 4] and counts[2] in (1, 2)
+    return has_shape and all(len(word) == 4 for word in lines[1].words[:2])
+
+
+def has_fleets(lines: Sequence[Line]) -> bool:
+    """Whether a fleet follows the first two lines, whatever those say."""
+    return _begins_a_fleet(lines[2:])
+
+
+def type_code(lines: Sequence[Line]) -> int | None:
+    """A data file's type code, unless its second line is free text."""
+    words = lines[1].words[:2] if len(lines) > 1 else ()
+    is_coded = len(words) == 2 and all(word.isascii() and word.isdecimal() for word in words)
+    return int(words[1][:9]) if is_coded else None
+
+
+def rows_by_cell(data: Sequence[Line], width: int) -> list[list[float]]:
+    """Each line's values. In a short row with tabs or commas, empty cells keep their places."""
+    indent = min((len(line.raw) - len(line.raw.lstrip(" \t,;")) for line in data), default=0)
+    rows = []
+    for line in data:
+        values, bare = line.values(), line.raw.partition("#")[0][indent:]
+        if len(values) < width and (mark := next((m for m in "\t;," if m in bare), None)):
+            held = [cell.strip(' "') for cell in bare.split(mark)]
+            if (
+                len(held) >= width
+                and not any(held[width:])
+                and all(_VALUE.fullmatch(c or "NA") for c in held)
+            ):
+                values = [_value(cell or "NA") for cell in held[:width]]
+        rows.append(values)
+    return rows
+
+
+def _value(word: str) -> float:
+    return np.nan if word[0] in "nN*" else float(word.lower().replace("d", "e"))
 
 
 def is_data_file(file: File, encoding: str | None = None) -> bool:
@@ -105,7 +157,7 @@ def is_data_file(file: File, encoding: str | None = None) -> bool:
     if not start.strip(" \t\n,;"):
         return False
     lines = split_lines(File(file.name, start.encode()))[1:5]
-    counts = [len(list(takewhile(_VALUE.fullmatch, line.words))) for line in lines]
+    counts = _counts(lines)
     return len(counts) == 4 and counts[1:] == [2, 2, 1] and len(lines[3].words[0]) == 1
 
 
@@ -115,7 +167,7 @@ class DataFile:
 
     title: str
     sex: int
-    code: int
+    code: int | None
     table: xr.DataArray
 
 
@@ -128,7 +180,8 @@ def read_data_file(lines: list[Line], series: bool | None = None) -> DataFile:
     source = lines[0].source
     if len(lines) < 6:
         raise InputError(f"{source}: the file ends before its data. Expected five header lines.")
-    sex, code = lines[1].whole_numbers(2, "the sex code and the type code, as in '1 2'")
+    code = type_code(lines)
+    sex = 1 if code is None else int(lines[1].words[0][:9])
     years, ages = lines[2].span("year"), lines[3].span("age")
     (form,) = lines[4].whole_numbers(1, "the format code: 1, 2, 3 or 5")
     if form not in (1, 2, 3, 5):
@@ -143,6 +196,8 @@ def read_data_file(lines: list[Line], series: bool | None = None) -> DataFile:
     shape = (len(years), len(ages))
     coords = {"year": years, "age": ages, PLACE: (DIMS, np.broadcast_to(places, shape).copy())}
     attrs = {"source": source, "sex": sex}
+    if units := stated_units(lines[0].text, lines[1].text):
+        attrs["units"] = units
     table = xr.DataArray(np.broadcast_to(values, shape).copy(), coords, DIMS, attrs=attrs)
     if width == 1 and (code in SERIES_CODES if series is None else series):
         table = table.isel(age=0, drop=True)
@@ -182,9 +237,9 @@ def _rows_by_year(
     lines: list[Line], years: list[int], width: int, commas: bool
 ) -> tuple[list[list[float]], list[Line]]:
     data = data_lines(lines)
-    rows = [line.values() for line in data]
-    if joined := _unwrapped(data, rows, len(years), width):
+    if joined := unwrapped(data, [line.values() for line in data], len(years), width):
         return joined
+    rows = rows_by_cell(data, width)
     if len(rows) < len(years):
         raise too_few_rows(lines, len(rows), years, lines[0] if not data else data[-1])
     if unused := [line.number for line in data[len(years) :]]:
@@ -203,7 +258,7 @@ def _rows_by_year(
     return [row[:width] for row in rows], data
 
 
-def _unwrapped(
+def unwrapped(
     data: list[Line], rows: list[list[float]], count: int, width: int
 ) -> tuple[list[list[float]], list[Line]] | None:
     """Rows that run over several lines, joined, if the values come out exactly."""
@@ -242,7 +297,7 @@ def _one_row(lines: list[Line], width: int) -> tuple[list[list[float]], list[Lin
     """The one row or value that holds for all years. More are accepted only if they repeat it."""
     data = data_lines(lines) or lines[:1]
     rows = [line.values() for line in data]
-    if joined := _unwrapped(data, rows, 1, width):
+    if joined := unwrapped(data, rows, 1, width):
         return joined
     first = rows[0]
     if len(first) < width:

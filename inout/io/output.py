@@ -1,12 +1,9 @@
-"""Write a run's files all or nothing, and keep users' text as text in them."""
+"""Write tables, JSON and netCDF, and keep users' text as text in them."""
 
 import json
 import math
 import re
-import shutil
-import tempfile
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,82 +11,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from inout.errors import InputError
 from inout.messages import Note
 
-# Lists what the last run wrote, so that the next can replace those files and no others.
-RECORD = ".inout-files"
 WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)")
-
-
-@contextmanager
-def output_folder(out: str | Path, inputs: Iterable[str | Path] = ()) -> Iterator[Path]:
-    """Give a scratch folder whose files move into `out` only if the block succeeds.
-
-    They replace what an earlier run wrote there. Any other file stays, and one that is in the
-    way, like any of `inputs`, is an error.
-    """
-    out = Path(out)
-    created = [folder for folder in (out, *out.parents) if not folder.exists()]
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-        scratch = Path(tempfile.mkdtemp(prefix=".inout-", dir=out))
-    except OSError as error:
-        raise InputError(
-            f"{out}: cannot write there ({error.strerror}). Choose another output folder."
-        ) from None
-    try:
-        (scratch / "new").mkdir()
-        yield scratch / "new"
-        _publish(scratch, out, {Path(path).resolve() for path in inputs})
-    finally:
-        shutil.rmtree(scratch, ignore_errors=True)
-        for folder in created:
-            with suppress(OSError):
-                folder.rmdir()
-
-
-def _publish(scratch: Path, out: Path, inputs: set[Path]) -> None:
-    new = scratch / "new"
-    names = sorted(path.relative_to(new).as_posix() for path in new.rglob("*") if path.is_file())
-    earlier = [name for name in _recorded(out) if (out / name).resolve() not in inputs]
-    for name in names:
-        if (out / name).exists() and name not in earlier:
-            what = "an input" if (out / name).resolve() in inputs else "not from an earlier run"
-            raise InputError(
-                f"{out / name} is {what} and would be overwritten. "
-                "Move it, or choose another output folder."
-            )
-    (new / RECORD).write_text("\n".join(names), encoding="utf-8")
-    away = [(out / name, scratch / "old" / name) for name in [*earlier, RECORD]]
-    moves = [move for move in away if move[0].exists()]
-    _move_all([*moves, *((new / name, out / name) for name in [RECORD, *names])])
-    for folder in sorted({(out / name).parent for name in earlier} - {out}, reverse=True):
-        with suppress(OSError):
-            folder.rmdir()
-
-
-def _recorded(out: Path) -> list[str]:
-    if not (out / RECORD).is_file():
-        return []
-    names = (out / RECORD).read_text(encoding="utf-8", errors="replace").splitlines()
-    inside = [name for name in names if out.resolve() in (out / name).resolve().parents]
-    return [name for name in inside if (out / name).is_file()]
-
-
-def _move_all(moves: list[tuple[Path, Path]]) -> None:
-    """Make every move or none: a file open in a spreadsheet cannot be moved on Windows."""
-    begun = []
-    try:
-        for source, target in moves:
-            target.parent.mkdir(parents=True, exist_ok=True)
-            begun.append((source, target))
-            source.replace(target)
-    except BaseException:
-        for source, target in reversed(begun):
-            if not source.exists():
-                target.replace(source)
-        raise
 
 
 def safe_name(text: str) -> str:

@@ -1,23 +1,21 @@
 """R's .RData and .rds files, as plain values with attributes. Nothing in them is ever run."""
 
 import re
-import struct
 import warnings
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from inout.errors import InputError, suggest
-from inout.io.files import File, damaged
+from inout.io.files import File
 
-MAX_OBJECTS = 200_000
-MAX_VALUES = 5_000_000
 WORKSPACE = re.compile(rb"RD[XAB][23]\r?\n")
 SERIALISED = re.compile(rb"X\n\0\0\0[\2\3]|B\n[\2\3]\0\0\0|A\r?\n[23]\r?\n")
-TEXT_VECTOR = 16
+NUMERIC = ("REAL", "INT", "LGL")
+DEEPEST_LIST = 3
 
 
 def is_r_file(file: File) -> bool:
@@ -36,6 +34,16 @@ class RValue:
         """The attributes, by name."""
         return dict(_pairs(self.node.attributes))
 
+    @property
+    def kind(self) -> str:
+        """rdata's name for the type: ``VEC`` is a list, and ``STR`` text."""
+        return self.node.info.type.name
+
+    @property
+    def size(self) -> int:
+        """How many elements a vector or list has."""
+        return len(self.node.value) if self.kind in (*NUMERIC, "STR", "VEC") else 0
+
     def texts(self, attribute: str) -> list[str]:
         """An attribute that holds text, or nothing."""
         held = self.attributes.get(attribute)
@@ -43,27 +51,38 @@ class RValue:
 
     def members(self) -> list["RValue"]:
         """The elements of a list."""
-        is_list = self.node.info.type.name == "VEC"
-        return [RValue(node) for node in self.node.value] if is_list else []
+        return [RValue(node) for node in self.node.value] if self.kind == "VEC" else []
 
     def values(self) -> list[Any]:
-        """The elements of a vector or factor, as text or floats; NA is "" or NaN."""
-        if self.node.info.type.name == "STR":
+        """The elements of a vector as R prints them, as text or floats; NA is "" or NaN."""
+        if self.kind == "STR":
             distinct = {item.value: item for item in self.node.value}
             decoded = {raw: _text(item) for raw, item in distinct.items()}
             return [decoded[item.value] for item in self.node.value]
-        numbers = self.numbers().tolist()
-        if levels := dict(enumerate(self.texts("levels"), start=1)):
-            return [levels.get(code, "") for code in numbers]
-        return numbers
+        numbers, classes = self.numbers(), self.texts("class")
+        if "Date" in classes or "POSIXct" in classes:
+            return _dates(numbers * (86400 if "Date" in classes else 1))
+        words = dict(enumerate(self.texts("levels"), start=1))
+        if self.kind == "LGL":
+            words = {0: "FALSE", 1: "TRUE"}
+        return [words.get(code, "") for code in numbers.tolist()] if words else numbers.tolist()
 
     def numbers(self) -> np.ndarray:
         """The elements of a numeric vector; none for anything else."""
-        if self.node.info.type.name not in ("REAL", "INT", "LGL"):
+        if self.kind not in NUMERIC:
             return np.array([])
+        if self.kind == "REAL" and "integer64" in self.texts("class"):
+            whole = self.node.value.view(np.int64)  # bit64 keeps its integers in doubles
+            return np.where(whole == np.iinfo(np.int64).min, np.nan, whole)
         with np.errstate(invalid="ignore"):
             values = np.ma.filled(self.node.value.astype(float), np.nan)
             return np.where(np.isnan(values), np.nan, values)  # R's NA is a signalling NaN
+
+
+def _dates(seconds: np.ndarray) -> list[str]:
+    known = np.abs(seconds) < 1e12
+    days = np.where(known, seconds, 0).astype("datetime64[s]").astype("datetime64[D]")
+    return np.where(known, days.astype(str), "").tolist()
 
 
 def _text(node: Any) -> str:
@@ -85,120 +104,60 @@ def _pairs(node: Any) -> Iterator[tuple[str, RValue]]:
 
 def read_objects(file: File) -> dict[str, RValue]:
     """The objects in a decompressed R file, by name. The one in an .rds file has no name."""
+    from inout.io.r_parser import parse
+
     if not is_r_file(file):
         raise InputError(f"{file.name}: this is not an R file (.RData or .rds).")
     workspace = WORKSPACE.match(file.content)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            root = _parse(file.content[workspace.end() if workspace else 0 :], file.name).object
+            root = parse(file.content[workspace.end() if workspace else 0 :], file.name)
     except InputError:
         raise
-    except NotImplementedError as error:
+    except Exception as error:  # the parser fails in the same ways on damage and on the unknown
         raise InputError(
-            f"{file.name}: it holds a kind of R object that cannot be read ({error}). "
-            "Save the stock alone, with saveRDS()."
+            f"{file.name}: it cannot be read ({str(error)[:100] or type(error).__name__}). If R "
+            "opens it, save the stock alone with saveRDS(). If not, it is damaged or cut short."
         ) from None
-    except Exception as error:  # the parser fails in many ways on a damaged file
-        raise damaged(file, error) from None
     return dict(_pairs(root)) if workspace else {"": RValue(root)}
 
 
+def with_members(objects: dict[str, RValue], depth: int = DEEPEST_LIST) -> dict[str, RValue]:
+    """The objects, and those inside their lists as R names them: ``runs$final``, ``runs[[2]]``."""
+    found = dict(objects)
+    for parent, value in objects.items() if depth else ():
+        if "data.frame" not in value.texts("class"):
+            names = value.texts("names") + [""] * value.size * (value.kind == "VEC")
+            members: dict[str, RValue] = {}
+            for position, member in enumerate(value.members()):
+                name = f"{parent}${names[position]}".removeprefix("$")
+                if not names[position] or name in members:
+                    name = f"{parent}[[{position + 1}]]"
+                members[name] = member
+            found |= with_members(members, depth - 1)
+    return found
+
+
+def fitting(objects: dict[str, RValue], fits: Callable[[RValue], bool]) -> dict[str, RValue]:
+    """The objects that fit, or if none does, those inside lists."""
+    outermost = {name: value for name, value in objects.items() if fits(value)}
+    return outermost or {
+        name: value for name, value in with_members(objects).items() if fits(value)
+    }
+
+
 def choose_object(objects: dict[str, RValue], name: str | None, source: str) -> RValue:
-    """The object called `name`, or the only one. ``a$b`` is element b of the list a."""
+    """The object called `name`, or the only one."""
     if name is None and len(objects) == 1:
         return next(iter(objects.values()))
     if name is None:
-        raise InputError(
-            f"{source}: say which R object to read, with object. {suggest('', objects)}"
-        )
+        hint = suggest("", list(objects)[:100])
+        raise InputError(f"{source}: say which R object to read, with object. {hint}")
     if name in objects:
         return objects[name]
-    parent, _, element = name.rpartition("$")
-    if parent in objects:
-        objects = dict(zip(objects[parent].texts("names"), objects[parent].members(), strict=False))
-        if element in objects:
-            return objects[element]
-    raise InputError(f"{source}: there is no R object {name!r}. {suggest(element, objects)}")
-
-
-def _too_large(name: str) -> InputError:
-    return InputError(
-        f"{name}: it is past the limit of {MAX_OBJECTS:,} R objects or {MAX_VALUES:,} values. "
-        "Save the stock alone, with saveRDS()."
-    )
-
-
-def _parse(content: bytes, name: str) -> Any:
-    from rdata.parser import DEFAULT_ALTREP_MAP, parse_data
-
-    expanded = 0.0
-
-    def bounded(expand: Any) -> Any:
-        def expand_sequence(state: Any) -> Any:  # R stores 1:n in a few bytes, whatever n is
-            nonlocal expanded
-            expanded += abs(state.value[0])
-            if expanded > MAX_VALUES:
-                raise _too_large(name)
-            return expand(state)
-
-        return expand_sequence
-
-    altrep = {
-        kind: bounded(expand) if kind.startswith(b"compact") else expand
-        for kind, expand in DEFAULT_ALTREP_MAP.items()
-    }
-    if content.startswith(b"X\n") and (parser := _quick_parser(content[2:], altrep, name)):
-        parsed = parser.parse_all()
-        parser.check_complete()
-        return parsed
-    return parse_data(content, altrep_constructor_dict=altrep, extension=".rds")
-
-
-def _quick_parser(content: bytes, altrep: Any, name: str) -> Any:
-    """rdata's parser with a short cut through text vectors, or None if its classes have moved.
-
-    Catch statistics hold millions of short strings, few of them distinct, and rdata builds
-    several objects for each.
-    """
-    try:
-        from rdata.parser._parser import RObject, parse_r_object_info
-        from rdata.parser._xdr import ParserXDR
-    except ImportError:
-        return None
-
-    class QuickParser(ParserXDR):
-        objects = 0
-
-        def parse_R_object(self, *args: Any, **named: Any) -> Any:
-            self.objects += 1
-            if self.objects > MAX_OBJECTS:
-                raise _too_large(name)
-            start = self.file.tell()
-            if named.get("info_int") is not None or content[start + 3] != TEXT_VECTOR:
-                return super().parse_R_object(*args, **named)
-            info = parse_r_object_info(self.parse_int())
-            count = self.parse_int()
-            strings, end = _strings(content, start + 8, count)
-            blank = RObject(parse_r_object_info(9), None, None)
-            nodes = {raw: replace(blank, value=raw) for raw in set(strings)}
-            self.file.seek(end)
-            attributes = self.parse_R_object(*args, **named) if info.attributes else None
-            return RObject(info, [nodes[raw] for raw in strings], attributes)
-
-    return QuickParser(memoryview(content), expand_altrep=True, altrep_constructor_dict=altrep)
-
-
-def _strings(content: bytes, position: int, count: int) -> tuple[list[bytes | None], int]:
-    """Read `count` strings, each four bytes of flags, a length (−1 for NA) and its bytes."""
-    length_at = struct.Struct(">4xi").unpack_from
-    strings: list[bytes | None] = []
-    for _ in range(count):
-        (length,) = length_at(content, position)
-        position += 8
-        if length < 0:
-            strings.append(None)
-        else:
-            strings.append(content[position : position + length])
-            position += length
-    return strings, position
+    every = with_members(objects)
+    if (found := every.get(name.removeprefix("$"))) is None:
+        hint = suggest(name, list(filter(None, every))[:100])
+        raise InputError(f"{source}: there is no R object {name!r}. {hint}")
+    return found

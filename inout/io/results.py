@@ -8,7 +8,8 @@ from typing import Any
 import xarray as xr
 
 from inout.errors import InputError
-from inout.io.output import json_text, output_folder, write_json, write_netcdf
+from inout.io.output import json_text, write_json, write_netcdf
+from inout.io.output_folder import output_folder
 from inout.stock import Stock
 from inout.version import __version__
 
@@ -52,7 +53,7 @@ def provenance(stock: Stock, **settings: Any) -> dict[str, Any]:
 
 def results_folder(stock: Stock, out: str | Path) -> AbstractContextManager[Path]:
     """`output_folder`, guarding the files that the stock was read from."""
-    return output_folder(out, [source.path for source in stock.sources if source.path])
+    return output_folder(out, stock.input_paths)
 
 
 def write_results(data: xr.Dataset, summary: dict[str, Any], folder: Path) -> None:

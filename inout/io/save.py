@@ -10,21 +10,21 @@ import pandas as pd
 import xarray as xr
 
 from inout.io.bundled import STOCK_FILE
-from inout.io.output import output_folder, safe_name, write_csv
+from inout.io.output import safe_name, write_csv
+from inout.io.output_folder import output_folder
 from inout.io.schema import FORMAT
 from inout.stock import Stock, Zone
-from inout.stock.labelled import labelled
+from inout.stock.labelled import PLUS_AGE, labelled
 from inout.stock.prepare import BY_YEAR, TABLES
 
 
 def save_stock(stock: Stock, folder: str | PathLike[str]) -> Path:
     """Write `stock` so that `load_stock` gives it back. Returns the stock file's path.
 
-    Tables are written as they were given, before any cut. Files of an earlier run are replaced;
-    any other file in the way, or one that the stock was read from, is an error.
+    Tables are written as they were given, before any cut. The unchanged files of an earlier
+    save are replaced, and a copy of them is kept. Any other file in the way is an error.
     """
-    inputs = [source.path for source in stock.sources if source.path]
-    with output_folder(Path(folder), inputs) as scratch:
+    with output_folder(Path(folder), stock.input_paths, "stock") as scratch:
         write_stock(stock, scratch)
     return Path(folder) / STOCK_FILE
 
@@ -35,7 +35,7 @@ def write_stock(stock: Stock, folder: Path) -> None:
     top |= {key: getattr(stock, key) for key in ("years", "ages", "reference_years", "fbar_ages")}
     top["natural_mortality"] = _saved(stock.natural_mortality, folder, "natural_mortality")
     top |= {"assumptions": stock.assumptions, "credit": stock.credit}
-    sections = [("", top), ("[cohort]", stock.cohort.model_dump(exclude_defaults=True))]
+    sections = [("", top), ("[cohort]", stock.cohort.model_dump(exclude_unset=True))]
     for key, zone in stock.zones.items():
         sections.append((f"[{key}]", _zone(zone, folder, key)))
     beta = stock.known_beta.model_dump(exclude_defaults=True) if stock.known_beta else {}
@@ -55,8 +55,11 @@ def write_stock(stock: Stock, folder: Path) -> None:
 def _zone(zone: Zone, folder: Path, key: str) -> dict[str, Any]:
     keys: dict[str, Any] = {"name": zone.name or None}
     for name in TABLES:
+        if name == "published_f" and zone.published_f is zone.terminal_f:
+            continue  # loading takes it from there
         along = "year" if name in BY_YEAR else "age"
         keys[name] = _saved(getattr(zone, name), folder, f"{key}/{name}", along)
+    keys["terminal_f_from"] = zone.terminal_f_from
     keys["plus_group"] = None if zone.plus_group else False
     keys["tuning"] = [
         {
@@ -86,7 +89,8 @@ def _saved(value: Any, folder: Path, stem: str, along: str = "age") -> Any:
 
 def _frame(table: xr.DataArray) -> pd.DataFrame:
     if table.ndim == 2 and len(table.indexes) == 2:
-        return table.to_pandas().rename_axis(columns=None).reset_index()
+        marked = {age: f"{age}+" for age in [table.attrs.get(PLUS_AGE)]}
+        return table.to_pandas().rename(columns=marked).rename_axis(columns=None).reset_index()
     return table.reset_coords(drop=True).to_dataframe("value").reset_index()
 
 

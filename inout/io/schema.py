@@ -57,7 +57,20 @@ class StockKeys(Settings):
     morphometrics: Any = None
 
 
-class ZoneKeys(Settings):
+class GearKeys(Settings):
+    """A catch: a zone's own, or that of one of its ``gears``."""
+
+    catch_numbers: Any = None
+    catch_weights: Any = None
+    landed_fraction: Any = None
+    landing_numbers: Any = None
+    landing_weights: Any = None
+    discard_numbers: Any = None
+    discard_weights: Any = None
+    includes_discards: StrictBool = False
+
+
+class ZoneKeys(GearKeys):
     """``[local]`` and ``[outer]``."""
 
     name: str = ""
@@ -67,18 +80,20 @@ class ZoneKeys(Settings):
     share: Any = None
     remainder: StrictBool = False
     plus_group: StrictBool | None = None
-    catch_numbers: Any = None
-    catch_weights: Any = None
-    discard_numbers: Any = None
-    discard_weights: Any = None
+    gears: Annotated[list[GearKeys], BeforeValidator(listed)] = Field(default_factory=list)
     stock_weights: Any = None
     landings: Any = None
+    total_catch: Any = None
     natural_mortality: Any = None
     maturity: Any = None
     f_before_spawning: Any = None
     m_before_spawning: Any = None
     terminal_f: Any = None
+    terminal_f_from: Literal["catch_curve"] | None = None
     oldest_f: Any = None
+    published_f: Any = None
+    published_n: Any = None
+    published_ssb: Any = None
     tuning: Any = None
     xsa: Any = None
     separable: Any = None
@@ -113,6 +128,7 @@ class FleetChoice(Settings):
     ages: Span | None = None
     start: Share | None = None
     end: Share | None = None
+    plus_group: StrictBool | None = None
 
 
 class Tuning(Selection):
@@ -124,6 +140,7 @@ class Tuning(Selection):
     name: str | None = None
     start: Share | None = None
     end: Share | None = None
+    plus_group: StrictBool | None = None
 
 
 def parse_stock_file(file: File) -> dict[str, Any]:

@@ -1,7 +1,9 @@
 """Open the files that a stock file names, once each, and read the table that a source selects."""
 
 import hashlib
+import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,12 +14,16 @@ from inout.errors import InputError, suggest
 from inout.io import flr, lowestoft
 from inout.io.download import Downloads, file_name
 from inout.io.files import ZIP, File, archive_member, decompressed, locate, read_file
-from inout.io.r_objects import RValue, choose_object, is_r_file, read_objects
+from inout.io.r_frames import frame_sheet
+from inout.io.r_objects import RValue, choose_object, fitting, is_r_file, read_objects
 from inout.io.selection import Location, Selection
-from inout.io.sheets import Sheet, excel_sheet, frame_sheet, is_workbook, text_sheet
+from inout.io.sheets import Sheet, text_sheet
 from inout.io.tabulate import harvest_rate, tabulate
+from inout.io.units import converted, unit_of
+from inout.io.workbooks import is_workbook, workbook_sheet
+from inout.messages import collect_notes, note, warn
 from inout.stock import Source
-from inout.stock.labelled import PLACE, Unread, spans
+from inout.stock.labelled import PLACE, PLUS_AGE, Unread, spans
 
 Located = TypeVar("Located", bound=Location)
 Result = TypeVar("Result")
@@ -96,7 +102,7 @@ class Reader:
         file = self.file(location)
         objects = self._once(("r", file), lambda: read_objects(file))
         if fits and location.object is None:
-            objects = {name: value for name, value in objects.items() if fits(value)} or objects
+            objects = fitting(objects, fits) or objects
         return choose_object(objects, location.object, file.name)
 
     def sheet(self, location: Location) -> Sheet:
@@ -107,7 +113,7 @@ class Reader:
             if is_r_file(file):
                 return frame_sheet(self.r_object(location), file.name)
             if is_workbook(file):
-                return excel_sheet(file, location.sheet)
+                return workbook_sheet(file, location.sheet)
             return text_sheet(file, location.encoding)
 
         return self._once(("sheet", file, location.sheet, location.object, location.encoding), read)
@@ -149,6 +155,24 @@ class Reader:
         return tabulate(self.sheet(selection), wide, value_names)
 
 
+def in_stock_units(
+    read: Callable[[Selection], xr.DataArray], selection: Selection, quantity: str
+) -> xr.DataArray:
+    """A stock's `quantity` in thousands, kg or tonnes, with a word on any catch that is cut off."""
+    table = read(selection)
+    if selection.ages and re.fullmatch(r"(catch|landing|discard)s?_n(umbers)?", quantity):
+        whole = table
+        with suppress(InputError), collect_notes():  # the other ages may well be unreadable
+            whole = read(selection.model_copy(update={"ages": None}))
+        if cut_ages := [
+            a for a in whole.age.values if a not in table.age and whole.sel(age=a).sum()
+        ]:
+            share = 100 * float(whole.sel(age=cut_ages).sum() / whole.sum())
+            source = table.attrs["source"]
+            warn(note("stock.catch_left_out", source=source, ages=spans(cut_ages), share=share))
+    return converted(table, unit_of(quantity))
+
+
 def _refuse(selection: Selection, keys: Sequence[str], file: File, kind: str) -> None:
     if given := [key for key in keys if key in selection.model_fields_set]:
         raise InputError(f"{file.name}: the key {given[0]} does not apply to {kind}. Take it out.")
@@ -164,14 +188,18 @@ def adjust(table: xr.DataArray, selection: Selection) -> xr.DataArray:
     if selection.interpolate:
         table = _interpolated(table, selection.interpolate)
     table = cut(table, selection.years, selection.ages)
+    attrs = table.attrs
     for age, model in selection.same_as_age.items():
         if model not in table.age:
             raise InputError(f"{source}: same_as_age asks for age {model}, which it does not have.")
         copy = table.sel(age=[model]).assign_coords(age=[age])
         table = xr.concat([table.drop_sel(age=age, errors="ignore"), copy], "age").sortby("age")
+        table = table.assign_attrs(attrs)
     values = table.values
     if selection.missing is not None:
         values = np.where(np.isnan(values), selection.missing, values)
+    if "scale" in selection.model_fields_set:  # the user has converted the units
+        table = table.assign_attrs(units="")
     with np.errstate(over="ignore"):
         return table.copy(data=values * selection.scale).assign_attrs(source=source)
 
@@ -220,4 +248,8 @@ def join(tables: Sequence[xr.DataArray], key: str) -> xr.DataArray:
             f"{key}: more than one table gives {spans(years[counts > 1])}. Part them with years."
         )
     bare = [table.drop_vars(PLACE, errors="ignore") for table in tables]
-    return xr.concat(bare, "year", join="outer").sortby("year").assign_attrs(source=source)
+    joined = xr.concat(bare, "year", join="outer", combine_attrs="drop").sortby("year")
+    plus_ages = [table.attrs[PLUS_AGE] for table in tables if PLUS_AGE in table.attrs]
+    return joined.assign_attrs(
+        {"source": source} | ({PLUS_AGE: min(plus_ages)} if plus_ages else {})
+    )

@@ -46,16 +46,28 @@ def load_stock(
         With every problem found, in all the files.
     """
     path = find_stock_file(name_or_path)
-    reader, problems = Reader(path.parent), list[str]()
+    reader = Reader(path.parent)
     written = parse_stock_file(reader.whole_file(Location(path=path.name)))
+    name = path.resolve().parent.name if path.name == STOCK_FILE else path.stem
+    return stock_from_keys(written, reader, name, years, reference_years, fleet)
+
+
+def stock_from_keys(
+    written: dict[str, Any],
+    reader: Reader,
+    name: str,
+    years: Span | None = None,
+    reference_years: Span | None = None,
+    fleet: str | None = None,
+) -> Stock:
+    """The stock that a stock file's keys describe, called `name` unless they name it."""
+    problems: list[str] = []
     with collect_notes() as notes:
         keys = salvaged(StockKeys, written, "", problems)
         fields = _fields(keys, reader, problems)
         if years is not None:
             _move_years(fields, years)
-    fields["name"] = keys.name or (
-        path.resolve().parent.name if path.name == STOCK_FILE else path.stem
-    )
+    fields["name"] = keys.name or name
     fields["reference_years"] = reference_years or fields["reference_years"]
     try:
         stock = Stock(**fields, fleet=fleet, sources=[*reader.sources.values()], input_notes=notes)
@@ -64,6 +76,13 @@ def load_stock(
     if problems:
         raise InputError(*dict.fromkeys(problems))
     return stock
+
+
+def zones_from_keys(written: dict[str, Any], reader: Reader) -> dict[str, Zone]:
+    """The zones as they are read, before any check. A table that fails stands as its error."""
+    with collect_notes():
+        fields = _fields(salvaged(StockKeys, written, "", []), reader, [])
+    return {key: fields[key] for key in ("local", "outer") if key in fields}
 
 
 def find_stock_file(name_or_path: str | PathLike[str]) -> Path:

@@ -14,38 +14,14 @@ from inout.io import lowestoft
 from inout.io.files import locate
 from inout.io.fleet_file import fleet_file_text, is_fleet_file, read_fleet_file
 from inout.io.lowestoft import Line
-from inout.io.output import output_folder
+from inout.io.output_folder import output_folder
 from inout.io.selection import Location
 from inout.io.sources import Reader
+from inout.io.suite_codes import CLASSIC, CODES, FLEET_CODE, FLEETS, identify
 from inout.messages import note, warn
 from inout.stock import TuningFleet
 from inout.stock.labelled import PLACE, labelled
 
-FLEETS = "fleets"
-# Types 1 to 10 are the classic ones, in the classic order; FLR added the others.
-CODES = {
-    1: "landings",
-    2: "landings_n",
-    3: "landings_wt",
-    4: "stock_wt",
-    5: "m",
-    6: "mat",
-    7: "harvest_spwn",
-    8: "m_spwn",
-    9: "oldest_f",
-    10: "terminal_f",
-    12: "harvest",
-    13: "stock_n",
-    21: "discards",
-    22: "discards_n",
-    23: "discards_wt",
-    24: "catch",
-    25: "catch_n",
-    26: "catch_wt",
-    27: "harvest",
-    28: "stock_n",
-}
-CLASSIC = (*(CODES[code] for code in range(1, 11)), FLEETS)
 SERIES = {CODES[code] for code in lowestoft.SERIES_CODES}
 MAX_FILES = 100
 
@@ -96,7 +72,7 @@ def open_suite(reader: Reader, location: Location) -> Suite:
                 found[place] = (_code(held), held)
         except InputError as error:
             problems += error.problems
-    problems += _identify(suite, found)
+    problems += identify(suite.name, found, suite.files)
     needed = (("landings_n", "catch_n"), ("landings_wt", "catch_wt"), ("m",))
     if not problems and any(suite.files.keys().isdisjoint(slots) for slots in needed):
         problems += absent_files(suite)
@@ -144,38 +120,13 @@ def _is_file(path: Path) -> bool:
         return False
 
 
-def _code(lines: list[Line]) -> int:
+def _code(lines: list[Line]) -> int | None:
     """A file's type code; that of a tuning file is 100."""
     if is_fleet_file(lines):
-        return 100
+        return FLEET_CODE
     if len(lines) < 2:
         raise InputError(f"{lines[0].source}: the file ends after its title.")
-    return lines[1].whole_numbers(2, "the sex code and the type code, as in '1 2'")[1]
-
-
-def _identify(suite: Suite, found: dict[int, tuple[int, list[Line]]]) -> list[str]:
-    """Go by type code, and by place in the index only where a code is unknown or shared."""
-    claims = {place: {**CODES, 100: FLEETS}.get(code) for place, (code, _) in found.items()}
-    sure = {p: slot for p, slot in claims.items() if slot and [*claims.values()].count(slot) == 1}
-    suite.files = {slot: found[place][1] for place, slot in sure.items()}
-    in_order = all(CLASSIC[p : p + 1] == (s,) for p, s in sure.items() if s in CLASSIC[:-1])
-    problems = []
-    for place, (code, lines) in found.items():
-        usual = CLASSIC[place] if in_order and place < len(CLASSIC) - 1 and code != 100 else None
-        if place in sure:
-            continue
-        if usual:
-            suite.files[usual] = lines
-            if claims[place] != usual:
-                warn(note("io.by_place", source=lines[0].source, code=code, slot=usual))
-        elif claims[place]:
-            problems.append(
-                f"{lines[1].place}: another file in {suite.name} holds {claims[place]} too. "
-                "Mend the type code, or take one of them out of the index."
-            )
-        else:
-            warn(note("io.file_not_used", source=lines[0].source, code=code))
-    return problems
+    return lowestoft.type_code(lines)
 
 
 def read_suite(index: str | PathLike[str]) -> dict[str, xr.DataArray]:
@@ -228,7 +179,7 @@ def write_suite(
     slots = [*CLASSIC, *(slot for slot in texts if slot not in CLASSIC)]
     names = [f"{slot}.txt" if slot in texts else "****" for slot in slots]
     texts["index"] = "\n".join([" ".join(title.split()) or "Stock", "1", *names, ""])
-    with output_folder(Path(folder)) as scratch:
+    with output_folder(Path(folder), kind="stock") as scratch:
         for slot, text in texts.items():
             (scratch / f"{slot}.txt").write_text(text, encoding="utf-8")
     return Path(folder) / "index.txt"

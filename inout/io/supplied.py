@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,14 @@ import xarray as xr
 
 from inout.errors import InputError
 from inout.io import cells, flr
+from inout.io.catch_parts import landings_and_discards, remainder
 from inout.io.layout import find_columns
 from inout.io.lowestoft import Line
 from inout.io.r_objects import is_r_file
 from inout.io.selection import Selection
-from inout.io.sources import Reader, adjust
-from inout.io.suite import FLEETS, absent_files, open_suite
+from inout.io.sources import Reader, adjust, in_stock_units
+from inout.io.suite import absent_files, open_suite
+from inout.io.suite_codes import FLEETS
 from inout.messages import collect_notes, note, warn
 from inout.stock.labelled import PLACE
 
@@ -26,8 +29,7 @@ BIOLOGY = {
     "m_before_spawning": "m_spwn",
     "oldest_f": "oldest_f",
 }
-NOTABLE_DISCARDS = 0.1
-ROUNDING = 0.01
+ROUNDING = 0.001  # of the catch; a smaller gap between catch and landings is no discard
 
 
 @dataclass
@@ -39,6 +41,7 @@ class Supplier:
     fleet_lines: list[Line] | None = None
     fbar_ages: tuple[int, int] | None = None
     lost_files: tuple[str, ...] = ()
+    true_last_age: int | None = None  # where the source says that it has no plus group
 
     def slot(self, *names: str) -> Any:
         """The first of these tables that holds a value, or the error met in reading it."""
@@ -59,11 +62,6 @@ class Supplier:
         """A zone's tables by stock-file key, apart from those `written` in the stock file."""
         has_landings = self._quietly("landings_n") is not None
         kind = "landings" if has_landings else "catch"
-        if not has_landings and "catch_numbers" not in written:
-            if basis == "landings":
-                raise InputError(f'{self.name}: it has no landings at age. Set basis = "catch".')
-            if basis is None:
-                warn(note("io.catch_for_landings", source=self.name))
         slots = {
             "catch_numbers": [f"{kind}_n"],
             "catch_weights": [f"{kind}_wt"],
@@ -72,13 +70,35 @@ class Supplier:
         slots |= {key: [slot] for key, slot in BIOLOGY.items()}
         slots["terminal_f"] = ["terminal_f", "harvest"]
         found = {key: self.slot(*names) for key, names in slots.items() if key not in written}
-        if basis == "catch" and has_landings and "discard_numbers" not in written:
-            found["discard_numbers"] = self._discards()
+        if "published_n" not in written and isinstance(n := self._quietly("stock_n"), xr.DataArray):
+            found["published_n"] = n
+        if not has_landings and "catch_numbers" not in written:
+            found = self._from_whole_catch(found, basis, written)
+        elif has_landings and "discard_numbers" not in written:
+            if basis == "catch":
+                found["discard_numbers"] = self._discards()
+            if basis != "landings" and found.get("discard_numbers") is None:
+                self._warn_of_discards(has_f=found.get("terminal_f") is not None)
         if found.get("discard_numbers") is not None and "discard_weights" not in written:
-            found["discard_weights"] = self.slot("discards_wt")
-        if basis is None and has_landings and found.get("terminal_f") is not None:
-            self._warn_of_discards()
+            weights = self.slot("discards_wt")
+            found["discard_weights"] = found.get("discard_weights") if weights is None else weights
         return {key: table for key, table in found.items() if table is not None}
+
+    def _from_whole_catch(
+        self, found: dict[str, Any], basis: str | None, written: Collection[str]
+    ) -> dict[str, Any]:
+        """With no landings at age, they are the catch less any discards."""
+        if basis == "landings":
+            raise InputError(f'{self.name}: it has no landings at age. Set basis = "catch".')
+        discarded = None if "discard_numbers" in written else self.slot("discards_n")
+        if discarded is None:
+            if basis is None:
+                warn(note("io.catch_for_landings", source=self.name))
+            return found
+        parts = {"discard_numbers": discarded, "landing_weights": self.slot("landings_wt")}
+        parts |= {"total_catch": found.get("landings"), "landings": self.slot("landings")}
+        given = {key: table for key, table in (found | parts).items() if table is not None}
+        return landings_and_discards(given, True, self.name)
 
     def _discards(self) -> Any:
         """All the catch that is not landed, so that the catch assessed is the one F goes with."""
@@ -89,20 +109,38 @@ class Supplier:
         if not isinstance(catch, xr.DataArray) or not isinstance(landed, xr.DataArray):
             return discarded if catch is None else catch
         total, landed = xr.align(*(t.drop_vars(PLACE, errors="ignore") for t in (catch, landed)))
-        rest = total - landed
-        rest = rest.where((rest >= 0) | (rest < -ROUNDING * landed) | rest.isnull(), 0)
+        rest = remainder(total, landed)
         if isinstance(discarded, xr.DataArray):
             rest = rest.fillna(discarded.drop_vars(PLACE, errors="ignore").reindex_like(rest))
         return rest.assign_attrs(source=f"{catch.attrs['source']} less the landings")
 
-    def _warn_of_discards(self) -> None:
-        landed, discarded = self._quietly("landings_n"), self._quietly("discards_n")
-        if isinstance(landed, xr.DataArray) and isinstance(discarded, xr.DataArray):
-            landed, discarded = xr.align(landed, discarded)
-            lost = float(discarded.sum())
-            share = lost / (lost + float(landed.where(discarded.notnull()).sum()) or np.inf)
-            if share > NOTABLE_DISCARDS:
-                warn(note("io.basis_unsaid", source=self.name, share=share))
+    def _warn_of_discards(self, has_f: bool) -> None:
+        """Say what part of the catch goes unassessed, by numbers if known and else by weight."""
+        for suffix, measure in (("_n", "io.in_numbers"), ("", "io.in_weight")):
+            landed, discarded, caught = (
+                self._quietly(f"{kind}{suffix}") for kind in ("landings", "discards", "catch")
+            )
+            if not isinstance(landed, xr.DataArray):
+                continue
+            rests = [discarded] if isinstance(discarded, xr.DataArray) else []
+            rests += [caught - landed] if isinstance(caught, xr.DataArray) else []
+            shares = [_share(*xr.align(rest, landed)) for rest in rests]
+            if (share := max(shares, default=0)) > ROUNDING:
+                key = "io.basis_unsaid" if has_f and suffix else "io.discards_left_out"
+                warn(
+                    note(
+                        key,
+                        source=self.name,
+                        share=note("io.share" if share > 0.01 else "io.small_share", share=share),
+                        measure=note(measure),
+                    )
+                )
+                return
+
+
+def _share(rest: xr.DataArray, landed: xr.DataArray) -> float:
+    lost = float(rest.sum())
+    return lost / (lost + float(landed.where(rest.notnull()).sum()) or np.inf)
 
 
 def from_suite(reader: Reader, selection: Selection) -> Supplier:
@@ -111,7 +149,7 @@ def from_suite(reader: Reader, selection: Selection) -> Supplier:
 
     def read(slot: str) -> xr.DataArray | None:
         table = suite.table(slot)
-        return None if table is None else adjust(table, selection)
+        return None if table is None else in_stock_units(partial(adjust, table), selection, slot)
 
     return Supplier(suite.name, read, suite.files.get(FLEETS), None, tuple(absent_files(suite)))
 
@@ -119,11 +157,13 @@ def from_suite(reader: Reader, selection: Selection) -> Supplier:
 def from_flstock(reader: Reader, selection: Selection) -> Supplier:
     """An FLStock in an R file, or as the long table of ``as.data.frame(stock)``."""
     selection = reader.resolve(selection)
-    file, fbar_ages = reader.file(selection), None
+    file, fbar_ages, true_last_age = reader.file(selection), None, None
     stock = reader.r_object(selection, flr.is_stock) if is_r_file(file) else None
     if stock is not None and flr.is_stock(stock):
         slots = set(stock.attributes)
-        flr.read_slot(stock, "catch.n", file.name, selection.where)  # says once what to choose
+        catch = flr.read_slot(stock, "catch.n", file.name, selection.where)  # says what to choose
+        if flr.denies_plus_group(stock) and "age" in catch.dims:
+            true_last_age = int(catch.age[-1])
         if {"minfbar", "maxfbar"} <= (held := flr.read_range(stock)).keys():
             fbar_ages = int(held["minfbar"]), int(held["maxfbar"])
     else:
@@ -131,11 +171,11 @@ def from_flstock(reader: Reader, selection: Selection) -> Supplier:
 
     def read(slot: str) -> xr.DataArray | None:
         dotted = slot.replace("_", ".")
-        return (
-            reader.table(selection.model_copy(update={"slot": dotted})) if dotted in slots else None
-        )
+        if dotted not in slots:
+            return None
+        return in_stock_units(reader.table, selection.model_copy(update={"slot": dotted}), slot)
 
-    return Supplier(file.name, read, None, fbar_ages)
+    return Supplier(file.name, read, None, fbar_ages, true_last_age=true_last_age)
 
 
 def _long_table_slots(reader: Reader, selection: Selection) -> set[str]:

@@ -1,6 +1,7 @@
 """Turn the rows of a sheet into a table by year and age, remembering where each value was."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -9,15 +10,18 @@ import xarray as xr
 
 from inout.errors import InputError, suggest
 from inout.io import cells
-from inout.io.layout import Layout, find_layout
+from inout.io.layout import HEADER_ROWS, Layout, bad_label, find_layout
 from inout.io.selection import Filter, Selection
 from inout.io.sheets import Row, Sheet
+from inout.io.totals import total_rows
+from inout.io.units import stated_units
 from inout.messages import note, warn
-from inout.stock.labelled import DIMS, PLACE, REPORTED, Unread
+from inout.stock.labelled import DIMS, PLACE, PLUS_AGE, REPORTED, Unread
 
 LONGEST_GAP = 100
 MAX_PROBLEMS = 30
 MAX_TABLE_CELLS = 500_000
+REMARK = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$|#*$)")  # and not a spreadsheet's #REF!
 Labels = tuple[int | None, int | None]
 
 
@@ -40,7 +44,8 @@ def tabulate(sheet: Sheet, selection: Selection, value_names: Sequence[str] = ()
         {**selection.where, "slot": [selection.slot]} if selection.slot else selection.where
     )
     rows = filter_rows(sheet, layout, layout.body, where)
-    require_f(sheet, layout, rows, selection.slot)
+    units = _units(sheet, layout, rows)
+    check_harvest_units(units, selection.slot, f"{sheet.name}, {selection.slot or 'harvest'}")
     if len(layout.keys) == 2 and all(
         cells.label(row.at(layout.keys["age"])) is None for row in rows
     ):
@@ -56,12 +61,17 @@ def tabulate(sheet: Sheet, selection: Selection, value_names: Sequence[str] = ()
     ):
         raise InputError(*abridged([*problems, *strays], sheet.name))
     values = _values(sheet, layout, entries, selection, problems)
+    entries, values = _without_totals(sheet, layout, entries, values)
     if selection.sum or selection.part:
         found = _summed(sheet, layout, entries, values, selection.part)
     else:
         found = _one_each(sheet, layout, entries, values, problems)
     chosen = [cells.text(held[0]) for held in where.values() if len(held) == 1]
     table = _as_array(found, ", ".join([sheet.name, *chosen]))
+    if units and not selection.part and layout.effort is None:
+        table.attrs["units"] = units
+    if plus_ages := _plus_ages(layout, entries):
+        table.attrs[PLUS_AGE] = min(plus_ages)
     if problems:
         raise Unread(*abridged(problems, sheet.name), rest=table)
     return table
@@ -99,11 +109,67 @@ def filter_rows(sheet: Sheet, layout: Layout, rows: list[Row], wanted: Filter) -
     return rows
 
 
-def require_f(sheet: Sheet, layout: Layout, rows: list[Row], slot: str | None) -> None:
-    """Refuse an FLR table whose units column calls it a harvest rate."""
+def _units(sheet: Sheet, layout: Layout, rows: list[Row]) -> str | None:
+    """What a units column says, or else the headings of the values, or a line beside them."""
     for column, name in enumerate(layout.header.cells):
-        if cells.folded(name) == "units" and any(cells.folded(r.at(column)) == "hr" for r in rows):
-            raise harvest_rate(f"{sheet.name}, {slot or 'harvest'}")
+        if cells.folded(name) in ("units", "unite", "unites"):
+            held = {
+                cells.folded(row.at(column)): row
+                for row in rows
+                if any(map(cells.is_number, row.cells))
+            }
+            if len(held) > 1 and "hr" not in held:
+                row = list(held.values())[1]
+                raise InputError(
+                    f"{sheet.at(row, column)}: the units change from {next(iter(held))!r} to "
+                    f"{cells.quoted(row.at(column))}. Give one, or choose rows with where."
+                )
+            return (
+                "hr" if "hr" in held else cells.text(rows[0].at(column)) or "NA" if rows else None
+            )
+    column, below = min(layout.values), layout.body[0]
+    titles = [row for row in sheet.rows[:HEADER_ROWS] if row.number < layout.header.number]
+    texts = [layout.header.at(column), *(cell for row in titles for cell in row.cells)]
+    if not cells.is_number(below.at(column)):
+        texts.insert(1, f"({cells.text(below.at(column)).strip('()[]')})")
+    return stated_units(*texts)
+
+
+def _plus_ages(layout: Layout, entries: list[Entry]) -> set[int]:
+    """The ages whose labels mark a plus group."""
+    if layout.across == "age":
+        labels = {entry.labels[1]: layout.header.at(entry.column) for entry in entries}.items()
+    elif "age" in layout.keys:
+        labels = {(e.labels[1], e.row.at(layout.keys["age"])) for e in entries}  # type: ignore[assignment]
+    else:
+        return set()
+    return {age for age, cell in labels if age is not None and cells.marks_plus_group(cell)}
+
+
+def _without_totals(
+    sheet: Sheet, layout: Layout, entries: list[Entry], values: list[float | None]
+) -> tuple[list[Entry], list[float | None]]:
+    """Leave out rows that total others of the same year and age."""
+    taken = {*layout.keys.values(), *layout.values, layout.effort}
+    columns = [
+        c for c in range(len(layout.header.cells)) if c not in taken and layout.holds_words(c)
+    ]
+    groups: dict[Labels, list[tuple[Row, float]]] = {}
+    for entry, value in zip(entries, values, strict=True):
+        groups.setdefault(entry.labels, []).append(
+            (entry.row, math.nan if value is None else value)
+        )
+    totals = total_rows(sheet, list(groups.values()), columns) if columns else set()
+    kept = [at for at, entry in enumerate(entries) if entry.row.number not in totals]
+    return [entries[at] for at in kept], [values[at] for at in kept]
+
+
+def check_harvest_units(units: str | None, slot: str | None, source: str) -> None:
+    """Refuse FLR's harvest rates, and warn of a harvest that does not say that it is F."""
+    if units == "hr":
+        raise harvest_rate(source)
+    if slot == "harvest" and units is not None and units.lower() != "f":
+        warn(note("io.harvest_units", source=source, units=units or "NA"))
 
 
 def harvest_rate(source: str) -> InputError:
@@ -127,10 +193,7 @@ def labelled_rows(
         if bad and _is_no_data(layout, row, (earlier for _, earlier in found)):
             continue
         if bad:
-            problems.append(
-                f"{sheet.at(row, layout.keys[bad[0]])}: found {cells.quoted(keys[bad[0]])} where "
-                f"the {bad[0]} should be. Write a whole number, or take the row out."
-            )
+            problems.append(bad_label(sheet, row, layout.keys[bad[0]], bad[0]))
         elif misfit := _misfit(sheet, layout, row):
             problems.append(misfit)
         else:
@@ -143,7 +206,7 @@ def _is_no_data(layout: Layout, row: Row, earlier: Iterable[Row]) -> bool:
         return True
     if not any(cells.is_number(row.at(column)) for column in layout.values):
         return not any(cells.is_number(row.at(column)) for column in layout.keys.values())
-    if row.cells == layout.header.cells or cells.text(row.cells[0]).startswith("#"):
+    if row.cells == layout.header.cells or REMARK.match(cells.text(row.cells[0])):
         return True
     unlabelled = not any(cells.text(row.at(column)) for column in layout.keys.values())
     return unlabelled and row is layout.body[-1] and _is_sum_of(row, [*earlier], [*layout.values])
@@ -212,9 +275,14 @@ def read_numbers(
     mark = selection.decimal or cells.decimal_mark(
         held, sheet.separator, lambda position: sheet.at(*wanted[position])
     )
-    values = [cells.number(cell, mark) for cell in held]
+    values = [
+        None if (row.number, column) in sheet.doubts else cells.number(cell, mark)
+        for (row, column), cell in zip(wanted, held, strict=True)
+    ]
     for (row, column), cell, value in zip(wanted, held, values, strict=True):
-        if value is None:
+        if doubt := sheet.doubts.get((row.number, column)):
+            problems.append(f"{sheet.at(row, column)}: {doubt}.")
+        elif value is None:
             advice = "Write a number, or leave the cell empty if there is none."
             if cells.is_number(cell):
                 advice = f"The table's decimal mark is {mark!r}: use it here too."

@@ -9,12 +9,12 @@ from inout.io.fleet_file import is_fleet_file, read_fleet_file, with_distinct_na
 from inout.io.lowestoft import split_lines
 from inout.io.r_objects import is_r_file
 from inout.io.schema import FleetChoice, Tuning
-from inout.io.sheets import is_workbook
 from inout.io.sources import Reader, cut
 from inout.io.validation import validated
+from inout.io.workbooks import is_workbook
 from inout.messages import note, warn
 from inout.stock import TuningFleet
-from inout.stock.labelled import DIMS, PLACE
+from inout.stock.labelled import DIMS, PLACE, PLUS_AGE
 
 
 def read_tuning(reader: Reader, given: Any, key: str) -> list[TuningFleet]:
@@ -66,10 +66,21 @@ def choose_fleets(held: list[TuningFleet], tuning: Tuning | None, source: str) -
             hint = suggest(choice.name, by_name)
             raise InputError(f"{source}: there is no fleet {choice.name!r}. {hint}")
         for settings in (tuning or choice, choice):
+            if settings.plus_group is not None and "age" in fleet.index.dims:
+                fleet = _with_plus_group(fleet, settings.plus_group)
             timing = settings.model_dump(include={"start", "end"}, exclude_none=True)
             fleet = replace(fleet, index=cut(fleet.index, settings.years, settings.ages), **timing)
         chosen.append(_usable(fleet, source))
     return chosen
+
+
+def _with_plus_group(fleet: TuningFleet, is_plus: bool) -> TuningFleet:
+    """Say whether a fleet's last age holds all older fish, whatever its file says."""
+    index = fleet.index.copy()
+    index.attrs.pop(PLUS_AGE, None)
+    return replace(
+        fleet, index=index.assign_attrs({PLUS_AGE: int(index.age[-1])} if is_plus else {})
+    )
 
 
 def _usable(fleet: TuningFleet, source: str) -> TuningFleet:

@@ -1,6 +1,7 @@
 """Check one table of a stock file against its model, and word what is wrong for its author."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from difflib import get_close_matches
 from typing import Any, TypeVar, get_args
 
@@ -45,7 +46,9 @@ def salvaged(model: type[Model], given: Any, key: str, problems: list[str]) -> M
         except (IndexError, ValidationError):
             continue
         kept[meant[0]] = value
-    return model.model_validate(kept)
+    with suppress(ValidationError):  # keys may each be valid, and still exclude each other
+        return model.model_validate(kept)
+    return model()
 
 
 def _shown(value: Any) -> str:

@@ -13,10 +13,11 @@ import xarray as xr
 
 from inout.errors import InputError
 from inout.io import cells
+from inout.io.catch_parts import PARTS, landings_and_discards, summed_gears
 from inout.io.fleet_file import read_fleet_file
-from inout.io.schema import StockKeys, ZoneKeys
+from inout.io.schema import GearKeys, StockKeys, ZoneKeys
 from inout.io.selection import Selection
-from inout.io.sources import Reader, join
+from inout.io.sources import Reader, in_stock_units, join
 from inout.io.supplied import Supplier, from_flstock, from_suite
 from inout.io.tuning_source import choose_fleets, read_tuning
 from inout.io.validation import validated
@@ -26,10 +27,12 @@ from inout.stock.labelled import PLACE, Unread, spans
 from inout.stock.prepare import BY_YEAR, TABLES
 
 WAYS_TO_F = ("terminal_f", "tuning", "separable")
-SHARED_OUT = ("catch_numbers", "discard_numbers", "landings")
+SHARED_OUT = ("catch_numbers", "discard_numbers", "landings", "total_catch")
 # The headings under which a table with several columns of numbers may hold each quantity.
 HEADINGS = {
     "landings": ("landings", "catch"),
+    "total_catch": ("catch",),
+    "published_ssb": ("ssb",),
     "cpue": ("cpue", "index"),
     "catch_numbers": ("number", "numbers", "nombre", "effectif", "catch", "landings"),
     "catch_weights": ("weight", "poids"),
@@ -72,7 +75,8 @@ def read_quantity(reader: Reader, given: Any, key: str) -> Any:
     names, series = (name, *HEADINGS.get(name, ())), name in (*BY_YEAR, "cpue", "share")
 
     def read(entry: Any) -> xr.DataArray:
-        return reader.table(selection_of(entry, key), names, series)
+        selection = selection_of(entry, key)
+        return in_stock_units(lambda at: reader.table(at, names, series), selection, name)
 
     tables = [attempt(read, entry) for entry in entries]
     if errors := [table for table in tables if isinstance(table, InputError)]:
@@ -109,6 +113,8 @@ class ZoneReader:
         for key, fields in given.items():
             absent = f"{key}.catch_numbers: none is given. Give a table, a suite or an flstock."
             fields.setdefault("catch_numbers", InputError(absent))
+            if getattr(fields.get("terminal_f"), "ndim", 0) == 2:
+                fields.setdefault("published_f", fields["terminal_f"])
         self._drop_misplaced_oldest_f(given, keys)
         return {key: Zone(**fields, name=keys[key].name) for key, fields in given.items()}
 
@@ -122,12 +128,34 @@ class ZoneReader:
                 del given[key]["oldest_f"]
                 warn(note("io.oldest_f_dropped", zone=key, age=age, last=last))
 
-    def _fields(self, key: str, zone: ZoneKeys) -> dict[str, Any]:
-        fields = {
-            name: attempt(read_quantity, self.reader, getattr(zone, name), f"{key}.{name}")
-            for name in TABLES
-            if getattr(zone, name) is not None
+    def _tables(self, key: str, given: GearKeys) -> dict[str, Any]:
+        return {
+            name: attempt(read_quantity, self.reader, getattr(given, name), f"{key}.{name}")
+            for name in (*TABLES, *PARTS)
+            if getattr(given, name, None) is not None
         }
+
+    def _gears(self, key: str, zone: ZoneKeys) -> dict[str, Any]:
+        key = f"{key}.gears"
+        if zone.catch_numbers is not None or zone.landing_numbers is not None:
+            raise InputError(f"{key}: give gears or catch_numbers, not both.")
+        gears = [
+            landings_and_discards(self._tables(key, gear), gear.includes_discards, key)
+            for gear in zone.gears
+        ]
+        if any("catch_numbers" not in gear for gear in gears):
+            raise InputError(f"{key}: give catch_numbers for each gear.")
+        return summed_gears(gears, key)
+
+    def _fields(self, key: str, zone: ZoneKeys) -> dict[str, Any]:
+        fields = landings_and_discards(self._tables(key, zone), zone.includes_discards, key)
+        if zone.gears:
+            summed = attempt(self._gears, key, zone)
+            if isinstance(summed, InputError):
+                summed = {"catch_numbers": summed, "catch_weights": InputError()}
+            fields = summed | fields
+        if zone.terminal_f_from:
+            fields["terminal_f_from"] = zone.terminal_f_from
         if zone.tuning is not None:
             fields["tuning"] = attempt(read_tuning, self.reader, zone.tuning, f"{key}.tuning")
         for name, model in (("xsa", XsaSettings), ("separable", SeparableSettings)):
@@ -139,6 +167,8 @@ class ZoneReader:
             if zone.basis:
                 self.problems.append(f"{key}.basis: it applies only to a suite or an flstock.")
             return fields
+        if zone.landed_fraction is not None and zone.catch_numbers is None:
+            self.problems.append(f"{key}.landed_fraction: it needs catch_numbers beside it.")
         supplied = attempt(self._supplied, key, zone, fields)
         if isinstance(supplied, InputError):
             self.problems += supplied.problems
@@ -155,6 +185,11 @@ class ZoneReader:
         if written & {"tuning", "separable", "xsa"}:
             written |= {"terminal_f", "oldest_f"}
         found = supplier.tables(zone.basis, written)
+        last_age = supplier.true_last_age
+        # Ages folded below the last one make a plus group after all.
+        if last_age and zone.plus_group is None and (self.top.ages or (0, last_age))[1] >= last_age:
+            found["plus_group"] = False
+            warn(note("io.no_plus_group", source=supplier.name, age=last_age))
         lines = supplier.fleet_lines
         if lines and not {*fields, *found} & set(WAYS_TO_F):
             found.pop("oldest_f", None)
@@ -203,7 +238,10 @@ def _overridden(supplied: dict[str, Any], written: dict[str, Any]) -> dict[str, 
 
 def _shared_out(whole: dict[str, Any], share: xr.DataArray | InputError) -> dict[str, Any]:
     """A zone's part of a larger stock: the same ages, weights and F, and its share of the catch."""
-    part = dict(whole)
+    # The source's N and spawning biomass are the whole stock's.
+    part = {
+        key: table for key, table in whole.items() if key not in ("published_n", "published_ssb")
+    }
     for key in whole.keys() & set(SHARED_OUT):
         if isinstance(table := whole[key], Unread):
             part[key] = InputError(*table.problems)
@@ -212,7 +250,7 @@ def _shared_out(whole: dict[str, Any], share: xr.DataArray | InputError) -> dict
             part[key] = InputError(*earlier, *share.problems)
         elif isinstance(table, xr.DataArray):
             source = table.attrs["source"]
-            part[key] = (table * share).assign_attrs(source=source)
+            part[key] = (table * share).assign_attrs(table.attrs)
             if not part[key].size:
                 part[key] = InputError(f"{source}: it has no year for which there is a share.")
     return part

@@ -7,10 +7,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from inout.cohort.zones import check_against_source
+from inout.limits import MAX_WORKERS, require_at_most
 from inout.messages import Language, Note, collect_notes, note, warn
 from inout.mixing.decision import Decision, decide
 from inout.mixing.equilibrium import BETAS, MULTIPLIERS, equilibrium_yield, label_equilibrium
 from inout.mixing.estimate import BetaEstimates, estimate_from
+from inout.mixing.headline import AT_PEAK, headline
 from inout.mixing.options import Options
 from inout.mixing.reference import reference_state
 from inout.mixing.split import split_cohorts
@@ -18,6 +21,7 @@ from inout.mixing.verdict import Estimate
 from inout.stock import Stock
 
 TENTHS = BETAS[::10]
+MAX_CELLS = 10_000  # the bootstrap holds about a thousand copies of each table at once
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,31 +53,8 @@ class Assessment:
 
     @property
     def finding(self) -> Note:
-        """The result in one sentence."""
-        leading = self.beta.leading()
-        if self.at_estimate is None:
-            ends = [_optimum(self.curves.sel(beta=beta)) for beta in (1, 0)]
-            if self.curves.multiplier_max.isnull().all():
-                return note("decision.finding_alike", optimum=ends[0])
-            return note("decision.finding_unknown", all_local=ends[0], none_local=ends[1])
-        optimum = _optimum(self.at_estimate)
-        if leading is None:
-            return note(
-                "decision.finding_given", beta=float(self.at_estimate.beta), optimum=optimum
-            )
-        estimator, beta = leading
-        figures = note(
-            "decision.without_interval" if beta.lower is None else "decision.with_interval",
-            beta=beta.estimate,
-            lower=beta.lower,
-            upper=beta.upper,
-            level=100 * self.options.level,
-            method=note(f"beta.{estimator}"),
-            status=note(f"beta.{beta.status}"),
-        )
-        key = "decision.finding_weak" if beta.status == "weak" else "decision.finding"
-        # Rounded first, so that the percentage and β never differ in their last digit.
-        return note(key, share=round(beta.estimate or 0.0, 2), beta=figures, optimum=optimum)
+        """The result in a sentence or two: β, and what effort does to yield and spawners."""
+        return headline(self)
 
     @property
     def plausible(self) -> tuple[float, float] | None:
@@ -101,7 +82,6 @@ class Assessment:
             for model, match in self.beta.curve_matching.items()
         }
         not_run = Estimate().doubted("not_identifiable", note("beta.not_run"))
-        tenths = self.curves.sel(beta=TENTHS)
         return {
             "finding": str(self.finding),
             "beta": {
@@ -110,12 +90,7 @@ class Assessment:
                 "morphometric": morphometric and morphometric.to_dict(),
                 "known": known and known.model_dump(),
             },
-            "maximum_yield": [
-                {"beta": float(beta), "multiplier": _number(multiplier), "yield": _number(best)}
-                for beta, multiplier, best in zip(
-                    TENTHS, tenths.multiplier_max.values, tenths.yield_max.values, strict=True
-                )
-            ],
+            "maximum_yield": [_maximum(self.curves.sel(beta=beta)) for beta in TENTHS],
             "advice_flips_at": list(self.decision.flips),
             "least_regret": [asdict(choice) for choice in self.decision.least_regret],
             "notes": [str(item) for item in (*self.stock.notes, *self.notes)],
@@ -151,8 +126,16 @@ def assess(stock: Stock, *, jobs: int = 1, **options: Any) -> Assessment:
     ['fox', 'schaefer', 'pella_tomlinson']
     """
     settings = Options.of(options)
+    require_at_most(jobs, MAX_WORKERS, "jobs")
+    cells = len(stock.extent.years) * len(stock.extent.ages)
+    require_at_most(
+        cells, MAX_CELLS, "years × ages", "Choose fewer years, or fold the oldest ages."
+    )
     with collect_notes() as notes:
         cohorts = split_cohorts(stock, BETAS)
+        # At β = 1 each stock is one zone assessed alone, as its source assessed it.
+        check_against_source(stock, "local", cohorts.zone_a_n[-1], cohorts.local_f[-1])
+        check_against_source(stock, "outer", cohorts.global_n[-1], cohorts.global_f[-1])
         reference = reference_state(stock, cohorts)
         curves = label_equilibrium(stock, cohorts, reference, MULTIPLIERS)
         beta = estimate_from(stock, cohorts, settings, jobs)
@@ -176,10 +159,9 @@ def _plausible(stock: Stock, estimates: BetaEstimates) -> tuple[float, float] | 
     return None if beta.lower is None or beta.upper is None else (beta.lower, beta.upper)
 
 
-def _optimum(curve: xr.Dataset) -> Note:
-    if np.isnan(best := float(curve.multiplier_max)):
-        return note("decision.still_rising", limit=curve.attrs["search_limit"])
-    return note("decision.peaks", multiplier=best)
+def _maximum(curve: xr.Dataset) -> dict[str, float | None]:
+    names = {"beta": "beta", "multiplier": "multiplier_max", **AT_PEAK}
+    return {key: _number(float(curve[name])) for key, name in names.items()}
 
 
 def _number(value: float) -> float | None:

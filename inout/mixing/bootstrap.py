@@ -7,8 +7,8 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from inout.arrays import Array
+from inout.cohort.back_calculation import back_calculate
 from inout.cohort.baranov import catch_from_numbers
-from inout.cohort.vpa import back_calculate
 from inout.cohort.zones import rebuild
 from inout.mixing.matching import slopes
 from inout.mixing.options import DYNAMIC, Options

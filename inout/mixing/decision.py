@@ -18,7 +18,9 @@ class LeastRegret:
     """The multiplier whose worst shortfall, over a range of β, is least (minimax regret).
 
     The shortfall at one β is the share of that β's best yield that is forgone. `scope` is
-    ``zone_a`` or ``both_zones``; `at_limit` says that the multiplier ends the range tried.
+    ``zone_a`` or ``both_zones``; `at_limit` says that the multiplier ends the range tried. It
+    weighs yield alone, so it is no advice: `spawning_change` is the worst that it does to either
+    stock's spawning biomass, against present effort, or None without maturity.
     """
 
     scope: str
@@ -27,6 +29,7 @@ class LeastRegret:
     shortfall: float
     present_shortfall: float
     at_limit: bool
+    spawning_change: float | None = None
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,16 @@ class Decision:
             key = "flips" if len(self.flips) == 1 and pays else "flips_at"
         return note(f"decision.{'brief_' * brief}{key}", beta=list(self.flips))
 
+    def trade_off(self) -> Note:
+        """`direction`, and beside it what more effort would cost in spawning biomass."""
+        effects = [
+            note(f"decision.range_{quantity}", low=low, high=high)
+            for quantity, (low, high) in self.effects().items()
+            if quantity != "yield_outer"
+        ]
+        key = "decision.trade_off" if len(effects) > 1 else "decision.trade_off_unknown"
+        return note(key, direction=self.direction(), effort=TRIAL_CHANGE, effects=effects)
+
     def effects(self, beta_range: tuple[float, float] = (0, 1)) -> dict[str, tuple[float, float]]:
         """The least and most that 20% more effort changes each quantity, over a range of β."""
         trial = within(self.data.change.sel(multiplier=1 + TRIAL_CHANGE), beta_range)
@@ -84,7 +97,9 @@ def decide(
     scopes = {"zone_a": curves["yield"], "both_zones": curves["yield"] + curves.yield_outer}
     ranges = dict.fromkeys([(0.0, 1.0), plausible or (0.0, 1.0)])
     least_regret = [
-        _least_regret(scope, yields, span) for span in ranges for scope, yields in scopes.items()
+        _least_regret(scope, yields, change, span)
+        for span in ranges
+        for scope, yields in scopes.items()
     ]
     data = xr.Dataset(
         {
@@ -95,10 +110,13 @@ def decide(
     return Decision(data, tuple(flips.tolist()), tuple(least_regret))
 
 
-def _least_regret(scope: str, yields: xr.DataArray, beta_range: tuple[float, float]) -> LeastRegret:
+def _least_regret(
+    scope: str, yields: xr.DataArray, change: xr.DataArray, beta_range: tuple[float, float]
+) -> LeastRegret:
     yields = within(yields, beta_range)
     worst = (1 - yields / yields.max("multiplier")).max("beta")
     best = int(worst.values.argmin())
+    spawning = within(change.sel(quantity=["ssb_local", "ssb_global"]), beta_range)[..., best]
     return LeastRegret(
         scope,
         beta_range,
@@ -106,4 +124,5 @@ def _least_regret(scope: str, yields: xr.DataArray, beta_range: tuple[float, flo
         shortfall=float(worst[best]),
         present_shortfall=float(worst.sel(multiplier=1)),
         at_limit=best == worst.size - 1,
+        spawning_change=float(spawning.min()) if spawning.count() else None,
     )

@@ -11,6 +11,7 @@ from inout.arrays import Array
 from inout.cohort.per_recruit import lifetime_sums
 from inout.cohort.zones import fbar_ages
 from inout.errors import InputError
+from inout.limits import MAX_POINTS, require_at_most
 from inout.mixing.reference import Component, Reference, reference_state
 from inout.mixing.split import Cohorts, split_cohorts
 from inout.mixing.turning import find_turns
@@ -47,10 +48,13 @@ def equilibrium_yield(
         Over ``beta`` × ``multiplier``: ``yield`` (t), ``cpue`` (t per unit of the multiplier) and
         ``yield_per_recruit`` (kg) in zone A, each also with ``_local`` and ``_global`` for one
         stock; ``yield_outer`` (t, zone B) and ``yield_lost_outer`` (t, against no fishing in A);
-        ``ssb_local`` and ``ssb_global`` (t, NaN without maturity). Over ``beta``:
-        ``multiplier_max`` and ``yield_max``, NaN where yield is still highest at
-        ``attrs["search_limit"]``; the turning points ``turn_multiplier`` and ``turn_yield``; and
-        each stock's ``recruitment``, ``stock_n``, ``harvest``, ``harvest_zone_a`` and ``fbar``.
+        ``ssb_local`` and ``ssb_global`` (t, NaN without maturity). ``yield_per_recruit`` is the
+        paper's index, Y_A / ((1 − β)·R₁ + β·R₂), and can exceed that of both stocks.
+
+        Over ``beta``: ``multiplier_max``, ``yield_max``, ``ssb_local_at_max`` and
+        ``ssb_global_at_max``, NaN where yield is still highest at ``attrs["search_limit"]``; the
+        turning points ``turn_multiplier`` and ``turn_yield``; and each stock's ``recruitment``,
+        ``stock_n``, ``harvest``, ``harvest_zone_a`` and ``fbar``.
 
     Examples
     --------
@@ -59,6 +63,7 @@ def equilibrium_yield(
     (3, 2)
     """
     betas, multipliers = _axis(beta, "beta", 1), _axis(multiplier, "multiplier", MAX_MULTIPLIER)
+    require_at_most(betas.size * multipliers.size, MAX_POINTS, "values of β × multipliers")
     cohorts = split_cohorts(stock, betas)
     return label_equilibrium(stock, cohorts, reference_state(stock, cohorts), multipliers)
 
@@ -73,6 +78,7 @@ def label_equilibrium(
         **_large_variables(cohorts, reference, multipliers),
         "multiplier_max": ("beta", turns.best, {"units": "1"}),
         "yield_max": ("beta", turns.best_yield, {"units": "t"}),
+        **_spawning_at_maximum(reference, turns.best),
         "turn_multiplier": (("beta", "turn"), turns.multiplier, {"units": "1"}),
         "turn_yield": (("beta", "turn"), turns.value, {"units": "t"}),
         "fbar": _mean_f(stock, cohorts),
@@ -88,6 +94,14 @@ def label_equilibrium(
     attrs = {"name": stock.name, "search_limit": float(limit)}
     # Given ready-made coordinates, xarray builds the dataset three times faster.
     return xr.Dataset(variables, xr.Coordinates(coords), attrs)
+
+
+def _spawning_at_maximum(reference: Reference, best: Array) -> Variables:
+    variables: Variables = {}
+    for name, component in zip(STOCKS, (reference.local, reference.wider), strict=True):
+        per_recruit = _per_recruit(component, best[:, None])[-1][:, 0]
+        variables[f"ssb_{name}_at_max"] = ("beta", component.recruits * per_recruit, {"units": "t"})
+    return variables
 
 
 def _axis(values: ArrayLike, name: str, most: float) -> Array:

@@ -6,12 +6,14 @@ from scipy.special import expit, fdtrc
 
 from inout.arrays import Array
 from inout.errors import InputError, suggest
+from inout.limits import require_at_most
 from inout.messages import note
 from inout.mixing.options import Options
 from inout.mixing.verdict import Estimate, with_interval
 
 ORIGINS = ("local", "global", "catch")
 SIGNIFICANT = 0.05
+MAX_DRAWN = 100_000_000
 
 
 def morphometric_beta(
@@ -38,6 +40,7 @@ def morphometric_beta(
     """
     Options.of({"level": level, "replicates": replicates, "seed": seed})
     samples = _samples(fish)
+    require_at_most(replicates * fish.size, MAX_DRAWN, "replicates × measurements")
     if (p := _same_mean_p(*samples[:2])) > SIGNIFICANT:
         return Estimate().doubted("not_identifiable", note("beta.stocks_alike", p=p))
     generator = np.random.default_rng(seed)

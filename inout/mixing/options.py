@@ -5,6 +5,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from inout.errors import suggest
+from inout.limits import MAX_REPLICATES
 from inout.production.curves import CURVES
 from inout.stock.settings import Settings
 
@@ -34,9 +35,9 @@ class Options(Settings):
 
     level: float = Field(default=0.9, ge=0.5, le=0.999)
     models: tuple[str, ...] = Field(default=("fox", "schaefer", "pella_tomlinson"), min_length=1)
-    window: int = Field(default=5, ge=1)
+    window: int = Field(default=5, ge=1, le=1000)
     effort_range: tuple[float, float] | None = None
-    replicates: int = Field(default=1000, ge=0, le=100_000)
+    replicates: int = Field(default=1000, ge=0, le=MAX_REPLICATES)
     seed: int = Field(default=0, ge=0)
     catch_cv: float = Field(default=0.15, ge=0, le=1)
     terminal_f_cv: float = Field(default=0.2, ge=0, le=1)

@@ -60,12 +60,12 @@ def _fit_dynamic(model: str, series: EffortSeries) -> ProductionFit | Note:
     if not fit.converged:
         return note("beta.dynamic_failed", reasons=fit.reasons[0])
     shape, explained = fit.parameters.get("m") or SHAPES[model], fit.explained or 0.0
-    if fit.status != "estimated":
+    if not fit.gives_msy:
         # MSY may be unknown while the curve within the observed effort is not.
         doubt = note("beta.dynamic_doubtful", reason=fit.reasons[0])
         return ProductionFit(fit.equilibrium_cpue, None, explained, shape, (doubt,))
     redraw = partial(_refit_dynamic, fit, shape)
-    return ProductionFit(fit.equilibrium_cpue, redraw, explained, shape)
+    return ProductionFit(fit.equilibrium_cpue, redraw, explained, shape, fit.reasons)
 
 
 def _refit_dynamic(

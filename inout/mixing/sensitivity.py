@@ -1,13 +1,14 @@
 """How firm β is: estimate it again under each variation, and rank the choices by their effect."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 
+from inout.cohort.zones import with_oldest_f_settled
 from inout.errors import ConvergenceError, InputError
 from inout.messages import Note, collect_notes, note
 from inout.mixing.assessment import Assessment, assess
@@ -113,7 +114,7 @@ class Sensitivity:
         return self.base.summary() | {"sensitivity": records}
 
     def __repr__(self) -> str:
-        sentences = "\n".join(map(str, [self.base.decision.direction(), *self.firmness()]))
+        sentences = "\n".join(map(str, [self.base.decision.trade_off(), *self.firmness()]))
         table = self.ranking().round(2).to_string(index=False, na_rep="–")
         return f"Sensitivity of β for {self.base.stock.name!r}\n{sentences}\n\n{table}"
 
@@ -132,7 +133,9 @@ def sensitivity(
     `jobs` is the number of processes, and `progress` may wrap the cases and their count.
     """
     base = assess(stock, jobs=jobs, **options)
-    planned = list(variations(base))
+    stock = with_oldest_f_settled(stock)
+    with collect_notes():  # the base run has told them
+        planned = list(variations(replace(base, stock=stock)))
     run = Parallel(jobs, return_as="generator")
     cases = run(delayed(_run)(stock, base.options, variation) for variation in planned)
     return Sensitivity(base, tuple(progress(cases, len(planned)) if progress else cases))

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from inout.arrays import Array
-from inout.cohort.zones import rebuild_both
+from inout.cohort.zones import rebuild
 from inout.errors import InputError
+from inout.limits import MAX_COHORT_CELLS, require_at_most
 from inout.stock import Stock
 
 # Takes a zone's name and a catch over (..., year, age); gives N and F.
@@ -47,12 +49,13 @@ def split_cohorts(
     `catch`, over ``(zone, ..., year, age)``, and `solve` stand in for the stock's own.
     """
     require_both_zones(stock)
+    cells = len(beta) * len(stock.extent.years) * len(stock.extent.ages)
+    require_at_most(cells, MAX_COHORT_CELLS, "values of β × years × ages", "Assess fewer.")
     in_a, in_b = (stock.data.variables["catch_n"].values if catch is None else catch)[
         ..., None, :, :
     ]
     global_in_a = (1 - beta[:, None, None]) * in_a
     total = global_in_a + in_b
     share_in_a = global_in_a / np.maximum(total, np.finfo(float).tiny)
-    if solve is None:
-        return Cohorts(beta, *rebuild_both(stock, in_a, total), share_in_a)
+    solve = solve or partial(rebuild, stock)
     return Cohorts(beta, *solve("local", in_a), *solve("outer", total), share_in_a)

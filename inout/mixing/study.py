@@ -9,6 +9,7 @@ from joblib import Parallel, delayed
 from threadpoolctl import threadpool_limits
 
 from inout.errors import InputError, suggest
+from inout.limits import require_at_most
 from inout.messages import collect_notes
 from inout.mixing.estimate import estimate_beta
 from inout.mixing.simulate import simulate
@@ -40,6 +41,7 @@ FIRST_SEED = 3_000_000
 LEVEL = 0.9
 REPLICATES = 200
 FAR_OFF = 0.25
+MAX_STOCKS = 10_000
 FIGURES = ["raw", "lower", "upper"]
 
 Trial = dict[str, Any]
@@ -55,6 +57,7 @@ def plan_study(
     """
     if unknown := [name for name in scenarios if name not in SCENARIOS]:
         raise InputError(*(f"Unknown scenario {n!r}. {suggest(n, SCENARIOS)}" for n in unknown))
+    require_at_most(stocks, MAX_STOCKS, "stocks")
     if stocks < 2:
         raise InputError(f"stocks: found {stocks}. Give at least 2, to span β from 0 to 1.")
     return [

@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from inout.errors import InputError
+from inout.limits import MAX_REPLICATES, require_at_most
 from inout.messages import Note, collect_notes, note, warn
 from inout.production.curves import CURVES
 from inout.production.fitting import compare, fit_models
@@ -42,7 +43,7 @@ class Examined:
 
     def interval(self, name: str) -> tuple[float, float] | None:
         """The profile interval of an estimated MSY or effort; an open end is NaN."""
-        if self.fit.status != "estimated" or name not in self.profiles:
+        if not self.fit.gives_msy or name not in self.profiles:
             return None
         return float(self.profiles[name]["lower"]), float(self.profiles[name]["upper"])
 
@@ -121,6 +122,7 @@ def analyse(
     each period, which needs Schaefer or Fox at equilibrium among the models.
     """
     check_level(level)
+    require_at_most(replicates, MAX_REPLICATES, "replicates")
     fits = fit_models(data, models, method, years=years, fixed=fixed, start=start, **options)
     curves = [item for item in fits if item.method == "equilibrium" and item.model in CURVES]
     lines = [item.model for item in curves if item.model != "pella_tomlinson"]
@@ -140,10 +142,10 @@ def analyse(
 
 
 def _examine(fit: Fit, level: float, regions: bool, resampling: dict[str, int]) -> Examined:
-    estimated, region, draws, implied = fit.status == "estimated", None, None, None
+    estimated, region, draws, implied = fit.gives_msy, None, None, None
     names = [name for name in REFERENCE_POINTS if fit.standard_errors.get(name)]
     # Profiling the area criterion takes minutes, so it is left to be asked for.
-    if fit.status not in ("estimated", "ridge") or fit.settings["criterion"] == "area":
+    if not (estimated or fit.status == "ridge") or fit.settings["criterion"] == "area":
         names = []
     with collect_notes() as notes:
         profiles = {name: profile(fit, name, level) for name in names}

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import product
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from inout.arrays import Array
 from inout.errors import InputError
+from inout.limits import MAX_POINTS, require_at_most
 from inout.messages import note, warn
 from inout.production.integrator import COLLAPSED, Equation, advance
 from inout.production.solvers import least_squares
@@ -86,6 +88,8 @@ class Community:
         levels = {gear: numbers(gear, effort[gear], None) for gear in self.gears}
         if any(values.ndim > 1 for values in levels.values()):
             raise InputError("Each gear takes one effort, or a flat list of them.")
+        combinations = prod(values.size for values in levels.values())
+        require_at_most(combinations, MAX_POINTS, "combinations of effort")
         dims = [gear for gear, values in levels.items() if values.ndim]
         grid = np.stack(np.meshgrid(*levels.values(), indexing="ij"), axis=-1)
         grid = grid.reshape(*(levels[gear].size for gear in dims), len(self.gears))

@@ -17,6 +17,8 @@ _NUDGE = 1e-5
 _LEAST_NOISE = 1e-5
 # Parameters that set the stock's size: one of these at a limit means that the fit has run away.
 _SIZES = (*REFERENCE_POINTS, "k", "b0", "a", "b")
+# The ends of FishBase's resilience classes, from very low to high, per year.
+PLAUSIBLE_R = (0.015, 1.5)
 _USUAL_FIX = {
     "b0": "b0=k",
     "k": "k=msy/0.15",
@@ -94,11 +96,28 @@ def verdict(
     elif not converged:
         status, reasons = "not_converged", []
     else:
-        return "estimated", []
+        doubts = _implausible_rate(estimates) if _size_is_free(problem) else []
+        return "weak" if doubts else "estimated", doubts
     if not converged:
         reasons.append(note("production.not_converged"))
     fixable = [name for name in reversed(limits) if name not in (*REFERENCE_POINTS, "a", "b")]
     return status, [*reasons, _advice(fixable[0] if fixable else precision.culprit)]
+
+
+def _size_is_free(problem: Problem) -> bool:
+    """Whether the data chose the stock's size. If the user did, the rate is their assumption."""
+    return any(parameter.name == "k" for parameter in problem.space.free)
+
+
+def _implausible_rate(estimates: Mapping[str, float]) -> list[Note]:
+    """A fit can mimic the year-to-year noise with a small stock that regrows almost at once."""
+    if "f_msy" not in estimates:
+        return []
+    # Schaefer's r is twice F at MSY, which puts every shape of curve on one scale.
+    rate, (low, high) = 2 * estimates["f_msy"], PLAUSIBLE_R
+    if low <= rate <= high:
+        return []
+    return [note("production.implausible_rate", rate=rate, low=low, high=high)]
 
 
 def _breakdowns(estimates: Mapping[str, float], series: xr.Dataset) -> list[Note]:
@@ -120,7 +139,7 @@ def _advice(name: str | None) -> Note:
 
 def cautions(problem: Problem, precision: Precision, series: xr.Dataset) -> list[Note]:
     """What weakens a fit that does support an MSY."""
-    notes = []
+    notes = [] if _size_is_free(problem) else _implausible_rate(precision.estimates)
     low, high = float(series["effort"].min()), float(series["effort"].max())
     if not low <= (effort := precision.estimates["effort_msy"]) <= high:
         notes.append(note("production.extrapolated", effort=effort, low=low, high=high))

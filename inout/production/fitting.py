@@ -16,7 +16,7 @@ from inout.production.catalogue import find_model
 from inout.production.diagnosis import cautions, linearise, verdict
 from inout.production.equilibrium import Equilibrium
 from inout.production.problem import Problem, bind, check_applicable
-from inout.production.result import Fit
+from inout.production.result import SUPPORTED, Fit
 from inout.production.series import Data
 from inout.production.solvers import least_squares
 from inout.production.space import Fixed
@@ -128,7 +128,7 @@ def _result(name: str, problem: Problem, settings: dict[str, Any], notes: list[N
     total = float(residuals @ residuals)
     precision = linearise(problem, point, total)
     status, reasons = verdict(problem, point, converged, precision, series)
-    if status == "estimated":
+    if status in SUPPORTED:
         notes += problem.model.remarks(precision.estimates) + cautions(problem, precision, series)
     explained = _explained(problem, total)
     if explained is not None and explained < 0:
@@ -244,7 +244,7 @@ def compare(fits: Sequence[Fit]) -> pd.DataFrame:
     """One row a fit. ``delta_aicc`` is given where all were fitted to the same observations."""
     rows = []
     for item in fits:
-        errors = item.standard_errors if item.status == "estimated" else {}
+        errors = item.standard_errors if item.gives_msy else {}
         rows.append(
             {"model": item.model, "method": item.method, "status": item.status}
             | {"msy": item.msy, "msy_se": errors.get("msy")}

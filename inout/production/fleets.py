@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from inout.arrays import Array
 from inout.errors import InputError, suggest
+from inout.limits import MAX_POINTS, require_at_most
 from inout.production.community import numbers, steps_for
 from inout.production.equations import refuge
 from inout.production.integrator import COLLAPSED, advance
@@ -155,6 +156,8 @@ def simulate_fleets(
             "periods must be 1 or more, memory from 0 to 1, and sensitivity and availability_sd "
             "zero or more."
         )
+    states = periods * (len(resources) + len(tactics) * len(fleets))
+    require_at_most(states, MAX_POINTS, "periods × (resources + tactics × fleets)")
     fishery = _Fishery(resources, tactics)
     labels = {**fishery.labels, "fleet": _names(fleets, "fleet")}
     prices = _by_period("price", [item.price for item in resources], periods)

@@ -26,6 +26,7 @@ _CHOICES = {
     "response": ("linear", "power", "dome"),
 }
 _LEAST_YEARS = {"window": 1, "lag": 0, "delay": 1}
+_MOST_YEARS = 100
 OPTIONS = (*_CHOICES, *_LEAST_YEARS)
 
 
@@ -135,5 +136,7 @@ def check_options(options: Mapping[str, Any]) -> None:
             least = _LEAST_YEARS[name]
             if not isinstance(value, Integral) or int(value) < least:
                 problems.append(f"{name} is {value!r}. Give whole years, {least} or more.")
+            elif int(value) > _MOST_YEARS:
+                problems.append(f"{name} is {value}, past the limit of {_MOST_YEARS}. Lower it.")
     if problems:
         raise InputError(*problems)

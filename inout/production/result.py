@@ -15,6 +15,7 @@ from inout.production.inverse import implied_path
 from inout.production.problem import Problem
 from inout.production.series import listed
 
+SUPPORTED = ("estimated", "weak")
 REFERENCE_POINTS = ("msy", "effort_msy")
 
 
@@ -25,7 +26,8 @@ class Fit:
     Attributes
     ----------
     status
-        ``estimated``; or ``ridge``, ``degenerate`` or ``not_converged``, when `msy` is None,
+        ``estimated``; ``weak``, when the figures are given but imply an implausible rate of
+        increase; or ``ridge``, ``degenerate`` or ``not_converged``, when `msy` is None,
         `reasons` say why and what to fix, and `parameters` only show where the search stopped.
     parameters, standard_errors
         The model's parameters and what follows from them, in the data's units. Errors come from
@@ -59,14 +61,19 @@ class Fit:
     _point: Array = field(kw_only=True)
 
     @property
+    def gives_msy(self) -> bool:
+        """Whether the fit supports its figures, firmly or weakly."""
+        return self.status in SUPPORTED
+
+    @property
     def msy(self) -> float | None:
         """Maximum sustainable yield, or None if the fit does not support one."""
-        return self.parameters.get("msy") if self.status == "estimated" else None
+        return self.parameters.get("msy") if self.gives_msy else None
 
     @property
     def effort_msy(self) -> float | None:
         """The steady effort that gives MSY, or None if the fit does not support one."""
-        return self.parameters["effort_msy"] if self.status == "estimated" else None
+        return self.parameters["effort_msy"] if self.gives_msy else None
 
     @property
     def correlation(self) -> float | None:
@@ -154,7 +161,7 @@ class Fit:
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
         """The result as plain data, ready for JSON. What is not estimated is None."""
-        estimated = self.status == "estimated"
+        estimated = self.gives_msy
         table = self.series.to_dataframe().reset_index()
         return {
             "model": self.model,
@@ -181,7 +188,7 @@ class Fit:
     def __repr__(self) -> str:
         say = Language()
         lines = [f"{self.model}, {self.method}, {self.observations} observations: {self.status}"]
-        for name, value in self.parameters.items() if self.status == "estimated" else ():
+        for name, value in self.parameters.items() if self.gives_msy else ():
             error = self.standard_errors[name]
             spread = "" if error is None else f" ± {float(f'{error:.3g}'):,.10g}"
             lines.append(f"  {name:<18}{say.number(value, ',.6g')}{spread}")

@@ -7,6 +7,7 @@ from scipy.special import fdtri
 
 from inout.arrays import Array
 from inout.errors import InputError, suggest
+from inout.limits import MAX_REPLICATES, require_at_most
 from inout.messages import note, warn
 from inout.production.held import held_statistic
 from inout.production.result import REFERENCE_POINTS, Fit
@@ -17,6 +18,7 @@ _ACCURACY = 1e-2
 # A quantity is not followed further than this factor either side of its estimate.
 _FURTHEST = 30.0
 _BATCH = 1000
+MAX_REFITS = 10_000
 
 
 def profile(
@@ -29,6 +31,7 @@ def profile(
     the data set no such limit. A fit on a ridge can be profiled: that shows the ridge. If
     it finds a lower sum than the fit's, the statistic is negative there and a warning says so.
     """
+    require_at_most(0 if values is None else np.size(values), MAX_REFITS, "values")
     threshold, (estimate, _) = _threshold(fit, 1, level), _estimate(fit, name)
     for reach in (2.0, 6.0, 18.0):
         chosen = _grid(fit, name, reach * np.sqrt(threshold), 41) if values is None else values
@@ -57,6 +60,7 @@ def joint_region(fit: Fit, level: float = 0.9, points: int = 25) -> xr.Dataset:
     ``inside`` is where ``statistic``, (S − Ŝ)/(2·Ŝ/(n − p)), stays under ``threshold``, the
     quantile of F(2, n − p). ``closed`` is false if the region runs off the grid.
     """
+    require_at_most(points**2, MAX_REFITS, "points squared")
     threshold = _threshold(fit, 2, level)
     axes = {name: _region_axis(fit, name, 2 * threshold, points) for name in REFERENCE_POINTS}
     mesh = dict(zip(axes, np.meshgrid(*axes.values(), indexing="ij"), strict=True))
@@ -78,10 +82,11 @@ def bootstrap(
     stop at a limit or do not converge are kept, and marked in ``doubtful``.
     """
     check_level(level)
-    if fit.status != "estimated":
+    if not fit.gives_msy:
         raise InputError(
             f"A fit that is {fit.status} cannot be bootstrapped.", *map(str, fit.reasons)
         )
+    require_at_most(replicates, MAX_REPLICATES, "replicates")
     if replicates < 20 or not 1 <= block <= fit.observations // 2:
         raise InputError("Ask for 20 replicates or more, in blocks of 1 year to half the series.")
     if seed < 0:

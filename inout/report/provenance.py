@@ -4,10 +4,30 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
+from inout.cohort.plausible import DOUBTS
 from inout.messages import Language, Note
 from inout.report.page import Block, Bullets, Paragraph, Section, Table
 from inout.stock import Stock
 from inout.stock.labelled import spans
+
+# These notes go to the top of a page as well, since they can change what one concludes.
+LOUD_NOTES = (
+    *DOUBTS,
+    "stock.basis",
+    "stock.f_from_catch_curve",
+    "io.basis_unsaid",
+    "vpa.rule_departs",
+    "vpa.peel_failed",
+    "xsa.negative_slope",
+    "xsa.fleet_empty",
+    "xsa.fleet_too_old",
+)
+TABLE_TOOK_OVER = ("vpa.rule_departs", "vpa.rule_fails", "vpa.few_ages_table")
+
+
+def loud_notes(notes: Iterable[Note], say: Language) -> list[Block]:
+    """The warnings that a reader must see before any figure."""
+    return [Paragraph(item.text(say.code), "warning") for item in notes if item.key in LOUD_NOTES]
 
 
 def zone_title(stock: Stock, zone: str, say: Language) -> str:
@@ -39,7 +59,7 @@ def closing_sections(
     warnings = list(dict.fromkeys(item.text(say.code) for item in [*stock.notes, *notes]))
     assumed = [*own_words(stock.assumptions, say), *assumptions]
     header = [say("common.setting"), say("common.value")]
-    rows = [*_stock_settings(stock, say), *settings]
+    rows = [*_stock_settings(stock, notes, say), *settings]
     sources: list[Block] = [Paragraph(text) for text in own_words(stock.credit, say)]
     if stock.sources:
         files = [(source.name, source.sha256[:12]) for source in stock.sources]
@@ -55,7 +75,7 @@ def closing_sections(
     ]
 
 
-def _stock_settings(stock: Stock, say: Language) -> list[tuple[str, str]]:
+def _stock_settings(stock: Stock, notes: Sequence[Note], say: Language) -> list[tuple[str, str]]:
     extent = stock.extent
     rows = [
         (say("common.years"), spans(extent.years)),
@@ -63,7 +83,7 @@ def _stock_settings(stock: Stock, say: Language) -> list[tuple[str, str]]:
         (say("common.reference_years"), spans(extent.reference_years)),
     ]
     for zone in stock.zones:
-        rows += _zone_settings(stock, zone, say)
+        rows += _zone_settings(stock, zone, notes, say)
     if not all(zone.tuning for zone in stock.zones.values()):
         rows.append((say("common.equation"), say(f"common.{stock.cohort.equation}")))
     if stock.cohort.link_plus_group:
@@ -71,7 +91,9 @@ def _stock_settings(stock: Stock, say: Language) -> list[tuple[str, str]]:
     return rows
 
 
-def _zone_settings(stock: Stock, key: str, say: Language) -> list[tuple[str, str]]:
+def _zone_settings(
+    stock: Stock, key: str, notes: Sequence[Note], say: Language
+) -> list[tuple[str, str]]:
     zone, data, name = stock.zones[key], stock.data.sel(zone=key), say(f"common.zone_{key}")
     low, high = float(data.m.min()), float(data.m.max())
     m = say.number(low) if np.isclose(low, high) else say("common.between", low=low, high=high)
@@ -83,7 +105,16 @@ def _zone_settings(stock: Stock, key: str, say: Language) -> list[tuple[str, str
         terminal = say("common.f_values", values=data.terminal_f.values.tolist())
     rows = [(say("common.m_of", zone=name), m), (say("common.terminal_f_of", zone=name), terminal)]
     if not zone.tuning:
-        rule = {"ratio": stock.cohort.oldest_ratio, "count": stock.cohort.oldest_ages}
-        oldest = "common.oldest_mean" if zone.oldest_f is None else "common.oldest_given"
-        rows.append((say("common.oldest_f", zone=name), say(oldest, **rule)))
+        rows.append((say("common.oldest_f", zone=name), _oldest_rule(stock, key, notes, say)))
     return rows
+
+
+def _oldest_rule(stock: Stock, key: str, notes: Sequence[Note], say: Language) -> str:
+    settings, extent = stock.cohort, stock.extent
+    if settings.plus_group_ratio is not None:
+        return say("common.oldest_in_ratio", ratio=settings.plus_group_ratio)
+    from_table = [item.values["zone"].key for item in notes if item.key in TABLE_TOOK_OVER]
+    if stock.zones[key].oldest_f is not None or f"common.zone_{key}" in from_table:
+        return say("common.oldest_given")
+    count = min(settings.oldest_ages, len(extent.ages) - extent.plus_group - 1)
+    return say("common.oldest_mean", ratio=settings.oldest_ratio, count=count)

@@ -1,6 +1,8 @@
 """Checks of a zone's data. Errors are returned as sentences; doubts go out as warnings."""
 
 import numpy as np
+import pandas as pd
+import xarray as xr
 
 from inout.arrays import Array
 from inout.messages import Note, note, warn
@@ -17,13 +19,13 @@ UNIT_SLIP = (500, 2000)
 BASIS_GAP = 30.0
 
 
-def impossible_values(grid: Grid, key: str) -> list[str]:
-    """Values that the quantity `key` cannot take."""
+def impossible_values(grid: Grid, key: str, may_be_zero: np.ndarray) -> list[str]:
+    """Values that the quantity `key` cannot take. A mortality may be 0 only in the marked cells."""
     values = grid.values
     if key in PROPORTIONS:
         bad, rule = (values < 0) | (values > 1), "Give a proportion from 0 to 1."
     elif key in ("terminal_f", "oldest_f", "natural_mortality"):
-        bad = (values <= 0) | (values > MAX_MORTALITY)
+        bad = (values < 0) | ((values == 0) & ~may_be_zero) | (values > MAX_MORTALITY)
         rule = f"Give a mortality per year above 0 and at most {MAX_MORTALITY:g}."
     else:
         bad, rule = (values < 0) | np.isinf(values), "Give a finite number, 0 or more."
@@ -66,17 +68,75 @@ def starts_a_cohort(extent: Extent) -> np.ndarray:
     return starts
 
 
-def empty_cohorts(catch: Grid, empty: np.ndarray) -> list[str]:
-    """Name the zero catches that start a cohort, and a plus group that would do without them."""
-    other = "Choose other years or ages"
-    full = np.flatnonzero((catch.values != 0).all(axis=0)[:-2])
-    if empty[:-1].any() and full.size and full[-1] > 1:
-        other = f"Fold the oldest ages with ages = [{catch.ages[0]}, {catch.ages[full[-1]]}]"
+def empty_cohorts(catch: Grid, empty: np.ndarray, plus_group: bool) -> list[str]:
+    """Name the zero catches that start a cohort, each with the years or ages that avoid it."""
+    oldest = len(catch.ages) - 1 - plus_group
+    caught = (catch.values != 0)[catch.values.any(axis=1)]
+    problems = []
+    for place, column in zip(catch.where(empty), np.flatnonzero(empty.any(axis=0)), strict=True):
+        if column == oldest and empty[:-1].any():
+            ways = _younger_plus_group(catch, caught)
+        else:
+            ways = _older_first_age(catch, column) + earlier_last_year(catch, oldest)
+        problems.append(
+            f"{place}: the catch is 0 where a cohort starts, which would empty that cohort. "
+            f"{', or '.join(ways or ['choose other years or ages']).capitalize()}, or set "
+            'zero_catch = "interpolate" under [cohort].'
+        )
+    return problems
+
+
+def _younger_plus_group(catch: Grid, caught: np.ndarray) -> list[str]:
+    always = caught.all(axis=0)
+    fit = [age for age in range(2, len(catch.ages) - 2) if always[age - 1 : age + 1].all()]
     return [
-        f"{place}: the catch is 0 where a cohort starts, which would empty that cohort. "
-        f'{other}, or set zero_catch = "interpolate" under [cohort].'
-        for place in catch.where(empty)
+        f"fold the oldest ages with ages = [{catch.ages[0]}, {catch.ages[a]}]" for a in fit[-1:]
     ]
+
+
+def _older_first_age(catch: Grid, column: int) -> list[str]:
+    first = int((catch.values[-1] != 0).argmax())
+    if not column < first <= len(catch.ages) - 3:
+        return []
+    return [f"start at an older age with ages = [{catch.ages[first]}, {catch.ages[-1]}]"]
+
+
+def earlier_last_year(catch: Grid, oldest: int) -> list[str]:
+    """The advice to end in the latest year that has a catch at every true age, if there is one."""
+    full = np.flatnonzero((catch.values[:, : oldest + 1] != 0).all(axis=1))
+    return [
+        f"end earlier with years = [{catch.years[0]}, {catch.years[row]}]"
+        for row in full[-1:]
+        if row >= 2
+    ]
+
+
+def unfished_ages(catch: Grid) -> list[str]:
+    """One problem for the ages that are never caught."""
+    never = (catch.values == 0).all(axis=0)
+    if not never.any():
+        return []
+    first = int(never.argmin())
+    advice = "Choose other ages."
+    if not never[first:].any():
+        advice = f"Start at the first fished age: ages = [{catch.ages[first]}, {catch.ages[-1]}]."
+    ages = spans(np.array(catch.ages)[never])
+    return [f"{catch.source}, age {ages}: there is no catch in any year. {advice}"]
+
+
+def tell_of_catch_left_out(tables: list[xr.DataArray], extent: Extent) -> None:
+    """Say how much of a zone's catch, landed or discarded, lies outside the assessed ages."""
+    years = slice(extent.years[0], extent.years[-1])
+    by_age = pd.concat([table.sel(year=years).sum("year").to_series() for table in tables])
+    last = np.inf if extent.plus_group else extent.ages[-1]
+    outside = by_age[((by_age.index < extent.ages[0]) | (by_age.index > last)) & (by_age > 0)]
+    if len(outside):
+        source, share = tables[0].attrs["source"], outside.sum() / by_age.sum()
+        warn(
+            note(
+                "stock.catch_left_out", source=source, ages=spans(outside.index), share=100 * share
+            )
+        )
 
 
 def plausible_weights(grid: Grid) -> None:

@@ -8,7 +8,7 @@ import xarray as xr
 
 from inout.arrays import Array
 from inout.errors import InputError
-from inout.stock.labelled import PLACE, REPORTED, spans
+from inout.stock.labelled import PLACE, PLUS_AGE, REPORTED, spans
 
 RATIO_YEARS = 5
 
@@ -87,6 +87,14 @@ def on_grid(table: xr.DataArray, extent: Extent, ages: list[int], own_ages: list
 
     places = spread(table[PLACE]) if PLACE in table.coords else None
     return Grid(spread(table), source, extent.years, ages, places)
+
+
+def past_its_plus_group(table: xr.DataArray, ages: list[int]) -> xr.DataArray:
+    """A rate or a mean over `ages` too, if it marks its last age as holding all older fish."""
+    if "age" not in table.indexes or table.attrs.get(PLUS_AGE) != (last := int(table.age[-1])):
+        return table
+    older = [age for age in ages if age > last]
+    return table.reindex(age=[*table.age.values, *older], method="ffill")
 
 
 def fold_numbers(numbers: Array, n_ages: int) -> Array:

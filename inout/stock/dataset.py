@@ -8,9 +8,9 @@ import xarray as xr
 
 from inout.errors import InputError, suggest
 from inout.messages import note, warn
-from inout.stock.cut import Extent
+from inout.stock.cut import Extent, interpolate_years
 from inout.stock.extent import MAX_AGES, choose_extent
-from inout.stock.labelled import Unread, labelled, spans
+from inout.stock.labelled import PLUS_AGE, Unread, labelled, spans
 from inout.stock.prepare import BY_AGE, BY_YEAR, TABLES, Preparation, yearly
 from inout.stock.zone import Zone
 
@@ -34,6 +34,13 @@ VARIABLES = {
     "terminal_f": (("zone", "age"), "1/year"),
     "oldest_f": (("zone", "year"), "1/year"),
     "landings": (("zone", "year"), "t"),
+    "discards": (("zone", "year"), "t"),
+    "catch": (("zone", "year"), "t"),
+}
+PUBLISHED = {
+    "published_n": (AT_AGE, "thousands"),
+    "published_f": (AT_AGE, "1/year"),
+    "published_ssb": (("zone", "year"), "t"),
 }
 BIOLOGY = {
     "catch_weights": "landings_wt",
@@ -42,8 +49,8 @@ BIOLOGY = {
 }
 
 
-def assemble(stock: "Stock") -> tuple[xr.Dataset, Extent]:
-    """The stock's dataset and extent, or one error that lists every problem."""
+def assemble(stock: "Stock") -> tuple[xr.Dataset, xr.Dataset, Extent]:
+    """The stock's data, its source's estimates and its extent; or one error for all problems."""
     problems: list[str] = []
     tables = {key: _tables(key, zone, stock, problems) for key, zone in stock.zones.items()}
     problems += _absent_inputs(stock)
@@ -53,7 +60,7 @@ def assemble(stock: "Stock") -> tuple[xr.Dataset, Extent]:
     if not tables:
         raise InputError(*dict.fromkeys(problems))
     extent = choose_extent(
-        {key: held["catch_numbers"] for key, held in tables.items()},
+        {key: _whole_catch(held) for key, held in tables.items()},
         {key: stock.zones[key].plus_group for key in tables},
         stock.years,
         stock.ages,
@@ -61,6 +68,7 @@ def assemble(stock: "Stock") -> tuple[xr.Dataset, Extent]:
         problems,
     )
     problems += _unfit_settings(stock, extent)
+    _tell_of_assumptions(stock, tables)
     arrays = {
         key: Preparation(held, extent, stock.cohort, problems).arrays(bool(stock.zones[key].tuning))
         for key, held in tables.items()
@@ -69,13 +77,33 @@ def assemble(stock: "Stock") -> tuple[xr.Dataset, Extent]:
     if problems or len(tables) < len(stock.zones):
         raise InputError(*dict.fromkeys(problems))
     _share_biology(arrays, tables)
-    return _dataset(arrays, cpue, extent).assign_attrs(name=stock.name), extent
+    data = _dataset(arrays, cpue, extent).assign_attrs(name=stock.name)
+    return data.drop_vars(PUBLISHED), data[list(PUBLISHED)], extent
+
+
+def _whole_catch(tables: Tables) -> xr.DataArray:
+    """The landings with any discards, over the landings' years and ages."""
+    landed = tables["catch_numbers"].reset_coords(drop=True)
+    if "discard_numbers" not in tables:
+        return landed
+    discarded = tables["discard_numbers"].reset_coords(drop=True).reindex_like(landed)
+    return landed.copy(data=landed.values + np.nan_to_num(discarded.values))
+
+
+def _tell_of_assumptions(stock: "Stock", tables: Mapping[str, Tables]) -> None:
+    for key, held in tables.items():
+        zone, catch = stock.zones[key], held["catch_numbers"]
+        if zone.terminal_f_from and zone.terminal_f is not None:
+            warn(note("stock.f_from_catch_curve", zone=note(f"common.zone_{key}")))
+        last = stock.ages[1] if stock.ages else int(catch.age[-1])
+        if not zone.plus_group and (age := catch.attrs.get(PLUS_AGE, last + 1)) <= last:
+            warn(note("stock.plus_group_denied", source=catch.attrs["source"], age=age))
 
 
 def _dataset(arrays: Mapping[str, Any], cpue: Mapping[str, Any], extent: Extent) -> xr.Dataset:
     variables: dict[str, Any] = {
         name: (dims, np.stack([held[name] for held in arrays.values()]), {"units": units})
-        for name, (dims, units) in VARIABLES.items()
+        for name, (dims, units) in (VARIABLES | PUBLISHED).items()
     }
     series = np.reshape(list(cpue.values()), (len(cpue), len(extent.years)))
     variables["cpue"] = (("fleet", "year"), series, {"units": "relative"})
@@ -135,13 +163,15 @@ def _unfit_settings(stock: "Stock", extent: Extent) -> list[str]:
     younger = len(extent.ages) - extent.plus_group - 1
     averaged = any(zone.oldest_f is None and not zone.tuning for zone in stock.zones.values())
     problems = []
-    if averaged and stock.cohort.oldest_ages > younger:
+    is_stated = "oldest_ages" in stock.cohort.model_fields_set
+    if averaged and is_stated and stock.cohort.oldest_ages > younger:
         problems.append(
             f"cohort.oldest_ages: F is averaged over {stock.cohort.oldest_ages} ages, but ages "
             f"{spans(extent.ages)} have {younger} below the oldest true age. Lower it."
         )
-    if stock.cohort.link_plus_group and not extent.plus_group:
-        problems.append("cohort.link_plus_group: the stock has no plus group. Take it out.")
+    for key in ("link_plus_group", "plus_group_ratio"):
+        if getattr(stock.cohort, key) and not extent.plus_group:
+            problems.append(f"cohort.{key}: the stock has no plus group. Take it out.")
     if (fbar := stock.fbar_ages) and not extent.ages[0] <= fbar[0] <= fbar[1] <= extent.ages[-1]:
         problems.append(
             f"fbar_ages: found {fbar[0]}–{fbar[1]}, but the assessed ages are "
@@ -182,8 +212,13 @@ def _share_biology(arrays: dict[str, dict[str, Any]], tables: Mapping[str, Table
         if "catch_weights" in borrowed:
             products = np.nansum(outer["landings_n"] * outer["landings_wt"], axis=1)
             outer["landings"] = np.where(np.isnan(outer["landings"]), products, outer["landings"])
+            discards = outer["discards"] if "discard_numbers" in tables["outer"] else 0
+            total = outer["landings"] + discards
+            outer["catch"] = np.where(np.isnan(outer["catch"]), total, outer["catch"])
     for key, held in arrays.items():
         if np.isnan(held["stock_wt"]).all():
-            held["stock_wt"] = held["landings_wt"]
+            # Fish have a weight in the years in which none of their age was landed, too.
+            weights = interpolate_years(held["landings_wt"], np.isnan(held["landings_wt"]))
+            held["stock_wt"] = np.where(np.isnan(weights), held["discards_wt"], weights)
             if not np.isnan(held["mat"]).all():
                 warn(note("stock.catch_weights_for_stock", zone=note(f"common.zone_{key}")))

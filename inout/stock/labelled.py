@@ -12,6 +12,7 @@ from inout.errors import InputError
 TableLike: TypeAlias = xr.DataArray | pd.DataFrame | pd.Series | Sequence[float] | float
 DIMS = ("year", "age")
 PLACE = "place"  # a coordinate that holds the line or cell from which each value was read
+PLUS_AGE = "plus_age"  # an attribute: the age that the table itself marks as a plus group
 REPORTED = "reported"  # the place of a cell that could not be read, and has its error already
 
 
@@ -41,6 +42,10 @@ def labelled(value: Any, what: str, along: str = "age") -> xr.DataArray:
     if others := [dim for dim in table.dims if dim not in DIMS]:
         raise InputError(f"{source}: found the dimension {others[0]!r}; only year and age fit.")
     labels = {dim: _whole_labels(table[dim].values, dim, source) for dim in table.indexes}
+    if "age" in labels:
+        written = zip(labels["age"], map(str, table.age.values), strict=True)
+        if plus_ages := [age for age, label in written if label.strip().endswith("+")]:
+            table = table.assign_attrs({PLUS_AGE: min(plus_ages)})
     extras = [name for name in table.coords if name not in (*table.indexes, PLACE)]
     table = table.drop_vars(extras).assign_coords(labels)
     table = table.isel({dim: np.argsort(values) for dim, values in labels.items()})

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -18,12 +19,14 @@ from inout.stock.cut import (
     in_file,
     interpolate_years,
     on_grid,
+    past_its_plus_group,
     raise_discards,
 )
-from inout.stock.labelled import PLACE, spans
+from inout.stock.labelled import PLACE, PLUS_AGE, spans
+from inout.stock.published import published_arrays
 from inout.stock.settings import CohortSettings
 
-BY_YEAR = ("landings", "oldest_f")
+BY_YEAR = ("landings", "oldest_f", "total_catch", "published_ssb")
 BY_AGE = {
     "natural_mortality": "m",
     "maturity": "mat",
@@ -35,7 +38,8 @@ WEIGHTS = {
     "discard_weights": "discards_wt",
     "stock_weights": "stock_wt",
 }
-TABLES = ("catch_numbers", "discard_numbers", "terminal_f", *WEIGHTS, *BY_AGE, *BY_YEAR)
+NUMBERS = ("catch_numbers", "discard_numbers")
+TABLES = (*NUMBERS, "terminal_f", "published_f", "published_n", *WEIGHTS, *BY_AGE, *BY_YEAR)
 
 
 @dataclass
@@ -50,13 +54,16 @@ class Preparation:
     def __post_init__(self) -> None:
         self.own_ages = self.tables["catch_numbers"].age.values.tolist()
         self.n_ages = len(self.extent.ages)
-        last = self.own_ages[-1] if self.extent.plus_group else self.extent.ages[-1]
+        self.caught = [self.tables[key] for key in NUMBERS if key in self.tables]
+        oldest = max(int(table.age[-1]) for table in self.caught)
+        last = oldest if self.extent.plus_group else self.extent.ages[-1]
         self.unfolded_ages = sorted({*self.extent.ages, *range(self.extent.ages[-1], last + 1)})
 
     def arrays(self, tuned: bool) -> dict[str, Array]:
         """The zone's variables, under FLR's names. What is not given is NaN."""
         landed, has_landed = self._numbers("catch_numbers")
         discarded, has_discarded = self._numbers("discard_numbers", landed)
+        checks.tell_of_catch_left_out(self.caught, self.extent)
         found = self._catch(landed, discarded, has_landed & has_discarded, tuned)
         counted = {
             "catch_weights": landed.values,
@@ -65,24 +72,31 @@ class Preparation:
         }
         found |= {name: self._weights(key, counted[key]) for key, name in WEIGHTS.items()}
         found |= {name: self._by_age(key) for key, name in BY_AGE.items()}
-        found["terminal_f"] = self._terminal_f()
-        found["oldest_f"] = self._oldest_f()
-        found["landings"] = self._landings(found["landings_n"], found["landings_wt"])
+        found |= self._tonnes(landed, discarded, found)
+        found |= published_arrays(self.tables, self.extent, found["catch_n"], found["landings"])
+        found["terminal_f"] = self._terminal_f(found["catch_n"][-1], found["published_n"][-1])
+        found["oldest_f"] = self._oldest_f(found["catch_n"])
         if "terminal_f" in self.tables:
             source = self.tables["terminal_f"].attrs["source"]
             checks.one_basis(found["catch_n"], found["m"], found["terminal_f"], self.extent, source)
         return found
 
-    def _grid(self, key: str, ages: list[int], years: list[int] | None = None) -> Grid | None:
+    def _grid(
+        self, key: str, ages: list[int], years: list[int] | None = None, may_be_zero: Any = False
+    ) -> Grid | None:
         if key not in self.tables:
             return None
-        extent = replace(self.extent, years=years or self.extent.years)
+        table, extent = self.tables[key], replace(self.extent, years=years or self.extent.years)
+        # A plus group's mean weight is not that of each age in it, unless they are folded again.
+        folded_again = table.attrs.get(PLUS_AGE, 0) >= self.extent.ages[-1]
+        if key not in NUMBERS and (key not in WEIGHTS or folded_again):
+            table = past_its_plus_group(table, ages)
         try:
-            grid = on_grid(self.tables[key], extent, ages, self.own_ages)
+            grid = on_grid(table, extent, ages, self.own_ages)
         except InputError as error:
             self.problems += error.problems
             return None
-        self.problems += checks.impossible_values(grid, key)
+        self.problems += checks.impossible_values(grid, key, np.asarray(may_be_zero))
         grid.values[(grid.values < 0) | np.isinf(grid.values)] = 1  # reported; lets checks go on
         return grid
 
@@ -93,6 +107,7 @@ class Preparation:
         """Numbers with gaps filled and the plus group not yet folded, and the cells given."""
         years, ages = self.extent.years, self.unfolded_ages
         grid = self._grid(key, ages) or Grid(np.zeros((len(years), len(ages))), key, years, ages)
+        self._fold_blanks(grid)
         if landed is not None and self.settings.missing_discards == "zero":
             self._note_cells("stock.discards_zero", grid, np.isnan(grid.values))
             grid.values = np.nan_to_num(grid.values)
@@ -115,6 +130,16 @@ class Preparation:
         self.problems += checks.missing_values(grid, np.isnan(grid.values), advice)
         return grid, given
 
+    def _fold_blanks(self, grid: Grid) -> None:
+        """Blanks above the plus group are fish that it already holds, if it has a value."""
+        blank = np.isnan(grid.values) & ~grid.reported
+        if self.settings.missing_catch == "interpolate":  # a gap between two values is filled
+            blank = np.cumprod(blank[:, ::-1], axis=1)[:, ::-1].astype(bool)
+        blank[:, : self.n_ages] = False
+        blank &= ~np.isnan(grid.values[:, self.n_ages - 1 : self.n_ages])
+        self._note_cells("stock.blanks_folded", grid, blank)
+        grid.values[blank] = 0
+
     @staticmethod
     def _note_cells(key: str, grid: Grid, mask: np.ndarray) -> None:
         if mask.any():
@@ -125,10 +150,13 @@ class Preparation:
     ) -> dict[str, Array]:
         landings_n, discards_n = (fold_numbers(g.values, self.n_ages) for g in (landed, discarded))
         total = landed.folded(landings_n + discards_n)
+        self.problems += checks.unfished_ages(total)
+        self._closed_years(total, tuned)
         # XSA starts cohorts from their survivors, so a zero catch empties none.
         empty = (total.values == 0) & checks.starts_a_cohort(self.extent) & (not tuned)
+        empty &= total.values.any(axis=1)[:, None] & total.values.any(axis=0)
         if empty.any() and self.settings.zero_catch == "stop":
-            self.problems += checks.empty_cohorts(total, empty)
+            self.problems += checks.empty_cohorts(total, empty, self.extent.plus_group)
         elif empty.any():
             self._note_cells("stock.zero_filled", total, empty)
             landed_share = np.nansum(landings_n, 0) / np.maximum(np.nansum(total.values, 0), 1e-300)
@@ -136,10 +164,6 @@ class Preparation:
             landings_n = np.where(empty, filled * landed_share, landings_n)
             discards_n = np.where(empty, filled * (1 - landed_share), discards_n)
         catch_n = landings_n + discards_n
-        self.problems += [
-            f"{landed.source}, age {age}: there is no catch in any year. Choose other ages."
-            for age in np.array(self.extent.ages)[(catch_n == 0).all(axis=0)]
-        ]
         return {
             "catch_n": catch_n,
             "landings_n": landings_n,
@@ -147,16 +171,36 @@ class Preparation:
             "observed": (fold_numbers(1.0 * ~given, self.n_ages) == 0) & ~empty,
         }
 
+    def _closed_years(self, catch: Grid, tuned: bool) -> None:
+        closed = ~catch.values.any(axis=1)
+        if closed[-1] and not tuned:
+            oldest = self.n_ages - 1 - self.extent.plus_group
+            ways = checks.earlier_last_year(catch, oldest) or ["choose other years"]
+            self.problems.append(
+                f"{catch.source}, year {catch.years[-1]}: nothing is caught in the last year, so "
+                f"no terminal F can start the cohorts. {ways[0].capitalize()}."
+            )
+        elif closed.any():
+            years = spans(np.array(catch.years)[closed])
+            warn(note("stock.closed_years", source=catch.source, years=years))
+
     def _weights(self, key: str, numbers: Array) -> Array:
         grid = self._grid(key, self.unfolded_ages)
         if grid is None:
             return self._blank()
-        grid.values[grid.values == 0] = np.nan  # a weight of 0 means "not sampled"
+        # A weight of 0 means "not sampled", except at youngest ages that never weigh more.
+        unweighed = np.nan_to_num(grid.values) == 0
+        weightless = np.cumprod(unweighed.all(axis=0) & (grid.values == 0).any(axis=0)).astype(bool)
+        weightless = weightless[: self.n_ages] & (not weightless[self.n_ages - 2])
+        grid.values[unweighed] = np.nan
         folded = fold_weights(grid.values, numbers, self.n_ages)
         grid = grid.folded(folded)
         checks.plausible_weights(grid)
         fish = fold_numbers(np.nan_to_num(numbers), self.n_ages) > 0
         needed = np.isnan(folded) & (fish | (key == "stock_weights"))
+        if (zeros := needed & weightless).any() and key != "discard_weights":
+            self._note_cells("stock.weightless", grid, zeros)
+            folded[:, weightless], needed = 0, needed & ~weightless
         never_weighed = np.isnan(folded).all(axis=0)
         advice = "Give a weight for this age, or choose other ages."
         if key != "discard_weights":  # only the tonnage of discards depends on those
@@ -166,14 +210,19 @@ class Preparation:
         return interpolate_years(folded, filled)
 
     def _by_age(self, key: str) -> Array:
-        grid = self._grid(key, self.extent.ages)
+        # With no M at the last age, an unfished plus group would grow for ever.
+        grid = self._grid(
+            key, self.extent.ages, may_be_zero=np.arange(self.n_ages) < self.n_ages - 1
+        )
         if grid is None:
             return self._blank(0.0 if key.endswith("spawning") else np.nan)
         self.problems += checks.missing_values(grid, np.isnan(grid.values), "Give the value.")
         return grid.values
 
-    def _terminal_f(self) -> Array:
-        grid = self._grid("terminal_f", self.extent.ages, self.extent.years[-1:])
+    def _terminal_f(self, catch: Array, published_n: Array) -> Array:
+        # The source's N gives an F that it rounded to 0. A zero catch has its own message.
+        may_be_zero = (published_n > catch) | (catch == 0)
+        grid = self._grid("terminal_f", self.extent.ages, self.extent.years[-1:], may_be_zero)
         if grid is None:
             return self._blank()[0]
         advice = "Give F at every age in the last assessed year."
@@ -181,19 +230,33 @@ class Preparation:
         checks.plausible_f(grid)
         return grid.values[0]
 
-    def _oldest_f(self) -> Array:
+    def _oldest_f(self, catch: Array) -> Array:
         # From a table by age, take the age whose F the VPA needs.
         last_is_given = self.settings.link_plus_group or not self.extent.plus_group
         age = self.extent.ages[-1 if last_is_given else -2]
-        grid = self._grid("oldest_f", [age], self.extent.years[:-1])
+        closed = ~catch[:-1].any(axis=1, keepdims=True)
+        grid = self._grid("oldest_f", [age], self.extent.years[:-1], closed)
         if grid is None:
             return self._blank()[:, 0]
         advice = "Give F in every year but the last."
-        self.problems += checks.missing_values(grid, np.isnan(grid.values), advice)
+        self.problems += checks.missing_values(grid, np.isnan(grid.values) & ~closed, advice)
         return np.append(grid.values[:, 0], np.nan)
 
-    def _landings(self, numbers: Array, weights: Array) -> Array:
-        products = np.where(numbers > 0, numbers * weights, 0).sum(axis=1)
+    def _tonnes(self, landed: Grid, discarded: Grid, found: dict[str, Array]) -> dict[str, Array]:
+        """Landings, discards and catch by year. A zero that was filled in still weighs nothing."""
+        landed_n, discarded_n = (fold_numbers(g.values, self.n_ages) for g in (landed, discarded))
+        landings = self._landings(_sum_of_products(landed_n, found["landings_wt"]))
+        discards = _sum_of_products(discarded_n, found["discards_wt"])
+        catch = landings + discards
+        if "total_catch" in self.tables:
+            given = yearly(self.tables["total_catch"], self.extent, self.problems)
+            catch = np.where(np.isnan(given), catch, given)
+        if "discard_numbers" not in self.tables:
+            is_known = "total_catch" in self.tables
+            discards = np.maximum(catch - landings, 0) if is_known else discards * np.nan
+        return {"landings": landings, "discards": discards, "catch": catch}
+
+    def _landings(self, products: Array) -> Array:
         if "landings" not in self.tables:
             return products
         given = yearly(self.tables["landings"], self.extent, self.problems)
@@ -203,6 +266,10 @@ class Preparation:
             warn(note("stock.landings_filled", source=source, years=years))
         self.problems += checks.sums_of_products(products, given, self.extent.years, source)
         return np.where(absent, products, given)
+
+
+def _sum_of_products(numbers: Array, weights: Array) -> Array:
+    return np.where(numbers > 0, numbers * weights, 0).sum(axis=1)
 
 
 def yearly(series: xr.DataArray, extent: Extent, problems: list[str]) -> Array:

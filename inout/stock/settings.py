@@ -41,10 +41,15 @@ class CohortSettings(Settings):
         Baranov's catch equation solved exactly, or Pope's approximation.
     oldest_ages, oldest_ratio
         F at the oldest true age is `oldest_ratio` times the mean F of the `oldest_ages` ages
-        before it, unless the zone gives `oldest_f`.
+        before it, unless the zone gives `oldest_f`. If neither is stated, the zone's table of F
+        takes over where the default rule cannot apply or departs grossly from it.
     link_plus_group
         Solve F at the oldest true age so that its survivors and the plus group's make up next
         year's plus group. The rule above then sets the plus group's F.
+    plus_group_ratio
+        FLAssess's usual plus group, in place of those rules: before the last year its F is this
+        ratio times F at the oldest true age, solved so that the survivors of both make next
+        year's plus group.
     zero_catch, missing_catch
         What to do with a zero catch that starts a cohort, and with a missing catch: stop, or
         interpolate between the nearest years at the same age and report it.
@@ -61,6 +66,22 @@ class CohortSettings(Settings):
     zero_catch: Literal["stop", "interpolate"] = "stop"
     missing_catch: Literal["stop", "interpolate"] = "stop"
     missing_discards: Literal["zero", "ratio"] | None = None
+    plus_group_ratio: float | None = Field(default=None, ge=0.01, le=100)
+
+    @model_validator(mode="after")
+    def _has_one_plus_group_rule(self) -> Self:
+        if self.link_plus_group and self.plus_group_ratio is not None:
+            raise ValueError("give link_plus_group or plus_group_ratio, not both")
+        return self
+
+    @property
+    def states_oldest_rule(self) -> bool:
+        """Whether the rule for F at the oldest age was chosen, and not left to its default."""
+        return bool({"oldest_ages", "oldest_ratio"} & self.model_fields_set)
+
+    def with_oldest_rule_stated(self) -> Self:
+        """The same settings, under which no table of F takes the rule's place."""
+        return self.model_copy(update={"oldest_ratio": self.oldest_ratio})
 
 
 class KnownBeta(Settings):

@@ -53,6 +53,8 @@ class Stock:
         The files read, and what their readers had to say.
     data
         The prepared dataset over ``zone``, ``year`` and ``age``, with FLR's variable names.
+    published
+        The source's own N, F and spawning biomass over the same labels, NaN where it has none.
     notes
         Every warning about the data.
     """
@@ -76,6 +78,7 @@ class Stock:
     input_notes: Sequence[Note] = ()
 
     data: xr.Dataset = field(init=False)
+    published: xr.Dataset = field(init=False)
     extent: Extent = field(init=False)
     notes: tuple[Note, ...] = field(init=False)
 
@@ -83,10 +86,11 @@ class Stock:
         try:
             with collect_notes() as notes:
                 warn(*self.input_notes)
-                data, extent = assemble(self)
+                data, published, extent = assemble(self)
         finally:
             warn(*notes)
-        for name, value in {"data": data, "extent": extent, "notes": tuple(notes)}.items():
+        prepared = {"data": data, "published": published, "extent": extent, "notes": tuple(notes)}
+        for name, value in prepared.items():
             object.__setattr__(self, name, value)
 
     def replace(self, **changes: Any) -> "Stock":
@@ -110,6 +114,10 @@ class Stock:
         """The zones that are given, under the names ``local`` and ``outer``."""
         return {"local": self.local} | ({"outer": self.outer} if self.outer else {})
 
+    def of_zone(self, zone: str) -> xr.Dataset:
+        """One zone's `data` and `published` estimates."""
+        return self.data.assign(self.published).sel(zone=zone, drop=True)
+
     @property
     def fleets(self) -> Mapping[str, TableLike]:
         """Each fleet's CPUE as given, by name."""
@@ -121,6 +129,11 @@ class Stock:
     def reference_fleet(self) -> str | None:
         """The name of the fleet whose CPUE gives the effort series."""
         return self.fleet or next(iter(self.fleets), None)
+
+    @property
+    def input_paths(self) -> list[Path]:
+        """Where the files that were read are on disk."""
+        return [source.path for source in self.sources if source.path]
 
     @property
     def same_age_composition(self) -> bool:

@@ -64,7 +64,7 @@ class XsaSettings(Settings):
     shk_ages: int = Field(default=5, ge=1)
     shk_n: bool = True
     tol: float = Field(default=1e-20, ge=0)
-    maxit: int = Field(default=2000, ge=1)
+    maxit: int = Field(default=2000, ge=1, le=1_000_000)
     window: int = Field(default=100, ge=1)
 
 

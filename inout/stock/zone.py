@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 from inout.stock.labelled import TableLike
 from inout.stock.tuning import SeparableSettings, TuningFleet, XsaSettings
@@ -25,12 +26,22 @@ class Zone:
         Mean weights in kg, of landed fish, of discarded fish and in the stock.
     landings
         Tonnes by year. Default: numbers × weights.
+    total_catch
+        Tonnes by year, landed or not. Default: landings plus discards.
     natural_mortality
         Per year. Default: the stock's.
     maturity, f_before_spawning, m_before_spawning
         Proportions. The last two default to 0.
     terminal_f
         F in the last assessed year, on the same basis as the catch.
+    terminal_f_from
+        ``"catch_curve"`` marks `terminal_f` as an assumption, which every result then states.
+    published_f
+        The source's own F by year and age. It sets F at the oldest age where the default rule
+        departs grossly from it. A stock file's table of `terminal_f` is taken for it.
+    published_n, published_ssb
+        The source's own numbers at age (thousands) and spawning biomass (t), which results are
+        checked against. Where `terminal_f` is rounded to 0, F is taken from these numbers.
     oldest_f
         F at the oldest true age by year, in place of the mean of the ages before it.
     tuning, xsa, separable
@@ -56,3 +67,8 @@ class Zone:
     separable: SeparableSettings | None = None
     plus_group: bool = True
     name: str = ""
+    total_catch: TableLike | None = None
+    published_f: TableLike | None = None
+    published_n: TableLike | None = None
+    published_ssb: TableLike | None = None
+    terminal_f_from: Literal["catch_curve"] | None = None

@@ -23,11 +23,11 @@ def plain(folder):
 
 def taf(folder):
     for area, catch in {"channel": CATCH, "a-sea": OUTER}.items():
-        tables = {"data/latage": catch, "data/wlandings": WEIGHTS}
+        tables = {"data/latage": 0.75 * catch, "data/wlandings": WEIGHTS}
         write(
             folder / area / "boot/initial/data/stock.rds", samples.rds(samples.flstock(catch / 2))
         )
-        for name, table in (tables | {"output/fatage": F, "data/catage": 2 * catch}).items():
+        for name, table in (tables | {"output/fatage": F, "data/catage": catch}).items():
             write(folder / area / f"{name}.csv", joined(rows(table)))
 
 
@@ -56,10 +56,10 @@ def test_the_draft_loads_as_it_is(run, tmp_path, fill):
     write(tmp_path / "notes.txt", "Nothing to read here")
     done = run("init", tmp_path)
     assert done.status == 0
-    assert ("guessed" in done.err) == (fill not in (plain, excel))
+    assert ("guess" in done.err) == (fill not in (plain, excel))
     with collect_notes():
         stock = load_stock(tmp_path)
-    np.testing.assert_equal(stock.data.catch_n.values, [CATCH, OUTER])
+    np.testing.assert_allclose(stock.data.catch_n.values, [CATCH, OUTER])
     assert len(stock.fleets) == (fill in (plain, excel))
     assert '#   "notes.txt"' in (tmp_path / "stock.toml").read_text(encoding="utf-8")
 

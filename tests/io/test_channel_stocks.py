@@ -181,9 +181,10 @@ def test_the_fleets(shared, mirror, name, fleet, series):
 
 
 @pytest.mark.parametrize("name", [*ZONES, *SPLIT])
-def test_the_only_warnings_are_of_filled_gaps(mirror, name):
+def test_the_only_warnings_are_of_filled_gaps_and_ages_left_out(mirror, name):
     expected = {"stock.weights_filled"} if name in ("plaice-7d", "whiting-7d", "cod-7e") else set()
     expected |= {"stock.discards_raised"} if name == "plaice-7d" else set()
+    expected |= {"stock.catch_left_out"} if name in ("sole-7e", "plaice-7e") else set()
     assert {item.key for item in stock(name).notes} == expected
 
 

@@ -101,7 +101,9 @@ def test_a_damaged_index_file(folder, data):
     tables = {"landings_n": CATCH, "landings_wt": WEIGHTS, "m": 0 * CATCH + 0.1}
     index = write_suite(tables, folder / "suite")
     text, _ = data.draw(damaged(index.read_text(encoding="utf-8")))
-    for slot, table in (outcome(read_suite, write(index, text))[0] or {}).items():
+    for slot, table in (
+        outcome(read_suite, write(index.with_name("damaged.txt"), text))[0] or {}
+    ).items():
         xr.testing.assert_equal(table, tables[slot])
 
 

@@ -7,7 +7,6 @@ import pytest
 import xarray as xr
 
 from inout.errors import InputError
-from inout.io import r_objects
 from inout.io.stock_file import load_stock
 from inout.io.tables import read_table
 from inout.messages import collect_notes
@@ -107,10 +106,7 @@ def test_flindices_tune_a_zone(tmp_path):
     assert zone.terminal_f is None
 
 
-@pytest.mark.parametrize("quick", [True, False])
-def test_a_data_frame_with_factors_and_missing_values(tmp_path, monkeypatch, quick):
-    if not quick:
-        monkeypatch.setattr(r_objects, "_quick_parser", lambda *_: None)
+def test_a_data_frame_with_factors_and_missing_values(tmp_path):
     area = r([1, 2, 1], {"levels": r(["Côte", "Large"])})
     frame = named({"Area": area, "X2001": r(["5", "6", None]), "X2002": r([1, 2, -(2**31)])})
     table = read_table(write(tmp_path / "a.rda", rdata(d=frame)), where={"Area": "Côte"}, sum=True)

@@ -7,7 +7,7 @@ import zipfile
 import pytest
 
 from inout.errors import InputError
-from inout.io import files, r_objects, sheets
+from inout.io import files, r_parser, workbook_page
 from inout.io.tables import read_table
 from tests.io.samples import CATCH, r, rds, rows, workbook, write
 
@@ -35,7 +35,7 @@ def test_an_archive_or_workbook_too_large_once_unpacked(tmp_path, small_limit, n
 def test_too_many_cells(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="past the limit"):
         read_table(write(tmp_path / "long.csv", "year,value\n" + "1,1\n" * 500_001))
-    monkeypatch.setattr(sheets, "MAX_EXCEL_CELLS", 20)
+    monkeypatch.setattr(workbook_page, "MAX_FILLED_CELLS", 20)
     with pytest.raises(InputError, match="past the limit"):
         read_table(workbook(tmp_path / "a.xlsx", Catch=rows(CATCH)))
 
@@ -46,7 +46,7 @@ def test_a_header_that_declares_too_many_years(tmp_path):
 
 
 def test_too_many_r_objects(tmp_path, monkeypatch):
-    monkeypatch.setattr(r_objects, "MAX_OBJECTS", 50)
+    monkeypatch.setattr(r_parser, "MAX_OBJECTS", 50)
     with pytest.raises(InputError, match="past the limit"):
         read_table(write(tmp_path / "a.rds", rds(r([r([1])] * 60))))
 

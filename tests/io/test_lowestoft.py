@@ -123,7 +123,7 @@ def test_a_fleet_file_is_read(tmp_path, case):
         ("101\n" + fleet(timing="1 1 6 9"), "line 5.*months / 12"),
         ("102\n" + fleet(), "2 fleets are declared, but the file holds 1"),
         ("102\n" + fleet("10 20 30") + fleet(name="B"), "2 years .* but 1 rows"),
-        ("1 2\n" + fleet(), "100 plus"),
+        ("1 2\n2001 2002\n1 2\n1\n5 6\n7 8\n", "100 plus"),
     ],
 )
 def test_a_fleet_file_is_refused(tmp_path, text, cause):

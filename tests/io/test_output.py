@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 
 from inout import InputError
-from inout.io.output import json_text, output_folder, safe_name, write_csv
+from inout.io.output import json_text, safe_name, write_csv
+from inout.io.output_folder import output_folder
 
 
 def write(out, inputs=(), **files):

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from inout.arrays import Array
-from inout.cohort.xsa.cohorts import Cohorts, Population, cell_numbers, terminal_cells
+from inout.cohort.xsa.cohorts import Cohorts, Population, cell_numbers
 from inout.cohort.xsa.observations import Observations
 from inout.stock.tuning import XsaSettings
 
@@ -103,9 +103,7 @@ class Shrinkage:
     """
 
     def __init__(self, observed: Observations, cohorts: Cohorts, settings: XsaSettings) -> None:
-        n_years, n_ages = cohorts.cells.shape
-        terminal = terminal_cells(n_years, n_ages)
-        self.f_sum = _f_windows(cohorts, settings)
+        terminal, self.f_sum = _last_fished(cohorts, settings)
         self.m_sum = self.f_sum @ cohorts.m
         count = self.f_sum @ (cohorts.catch > 0).astype(float)
         self.has_f = (count > 0) & (cohorts.catch[terminal] > 0) & settings.shk_f
@@ -113,6 +111,7 @@ class Shrinkage:
         self.f_weight = self.has_f / settings.fse**2
         self.catch = np.where(self.has_f, cohorts.catch[terminal], 1)
         self.m = cohorts.m[terminal]
+        self.m_after = np.log(cohorts.unfished.reshape(cohorts.m.shape)[terminal]) - self.m
 
         self.total = observed.taper.sum()
         self.year_share = observed.taper / self.total
@@ -124,7 +123,7 @@ class Shrinkage:
         """The survivors that the last catch leaves at the mean F, by the exact catch equation."""
         f = np.where(self.has_f, (self.f_sum @ population.z - self.m_sum) / self.f_count, 1)
         z = f + self.m
-        return np.log(self.catch * z / (f * np.expm1(z))), self.f_weight
+        return np.log(self.catch * z / (f * np.expm1(z))) - self.m_after, self.f_weight
 
     def to_population(self, population: Population) -> tuple[Array, Array]:
         """The tapered mean of ln N one age older, for `young_cohorts` only."""
@@ -139,11 +138,28 @@ def _adder(weights: Array, groups: np.ndarray, n_groups: int) -> csr_array:
     return csr_array((weights, (groups, np.arange(len(groups)))), shape=(n_groups, len(groups)))
 
 
-def _f_windows(cohorts: Cohorts, settings: XsaSettings) -> csr_array:
-    """Cohort × cell: the ages before the oldest in that year, or the years before the last."""
-    by_age = cohorts.cells[:, :-1][:, -settings.shk_ages :]
-    by_year = cohorts.cells[:-1, -2::-1][-settings.shk_yrs :].T
-    lengths = np.repeat([by_age.shape[1], by_year.shape[1]], [len(by_age), len(by_year)])
-    cells = np.concatenate([by_age.ravel(), by_year.ravel()])
-    ends = np.concatenate([[0], np.cumsum(lengths)])
-    return csr_array((np.ones(len(cells)), cells, ends), shape=(len(lengths), len(cohorts.catch)))
+def _last_fished(cohorts: Cohorts, settings: XsaSettings) -> tuple[np.ndarray, csr_array]:
+    """Each cohort's last cell outside a closed year, and the cells whose mean F it is shrunk to.
+
+    Those are the ages before it in that year, or for a cohort still young, the years before it.
+    """
+    cells, (n_years, n_ages) = cohorts.cells, cohorts.cells.shape
+    closed = ~cohorts.catch[cells].any(axis=(1, 2))
+    ends = [(year, n_ages - 1) for year in range(n_years)]
+    ends += [(n_years - 1, age) for age in reversed(range(n_ages - 1))]
+    last, windows = [], []
+    for year, age in ends:
+        is_old = age == n_ages - 1
+        while closed[year] and year and age:
+            year, age = year - 1, age - 1
+        last.append(cells[year, age])
+        windows.append(
+            cells[year, :age][-settings.shk_ages :]
+            if is_old
+            else cells[:year, age][-settings.shk_yrs :]
+        )
+    cohort = np.repeat(np.arange(len(ends)), list(map(len, windows)))
+    places = (cohort, np.concatenate(windows))
+    return np.array(last), csr_array(
+        (np.ones(len(cohort)), places), (len(ends), len(cohorts.catch))
+    )

@@ -104,7 +104,7 @@ def tune_with_diagnostics(stock: Stock, zone: str) -> xr.Dataset:
 
 def _inputs(stock: Stock, zone: str) -> tuple[Array, Observations, XsaSettings]:
     given, extent = stock.zones[zone], stock.extent
-    if given.oldest_f is not None or stock.cohort.link_plus_group:
+    if given.oldest_f is not None or stock.cohort.link_plus_group or stock.cohort.plus_group_ratio:
         warn(note("xsa.oldest_f_unused", zone=note(f"common.zone_{zone}")))
     settings = given.xsa or XsaSettings()
     true_ages = extent.ages[: len(extent.ages) - extent.plus_group]

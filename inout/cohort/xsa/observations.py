@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from inout.arrays import Array
 from inout.errors import InputError
 from inout.messages import Note, note, warn
-from inout.stock.labelled import labelled, spans
+from inout.stock.labelled import PLUS_AGE, labelled, spans
 from inout.stock.tuning import TuningFleet, XsaSettings
 
 # FLXSA gives a survey that takes no time this length, which shows in the sixth digit.
@@ -108,6 +108,9 @@ def _log_index(fleet: TuningFleet, years: list[int], ages: list[int]) -> Array:
     table = labelled(fleet.index, f"Fleet {fleet.name!r}")
     if len(table.indexes) < 2:
         raise InputError(f"Fleet {fleet.name!r}: its index must be labelled by both year and age.")
+    if (plus_age := table.attrs.get(PLUS_AGE)) in ages and plus_age in table.age:
+        warn(note("xsa.fleet_plus_group", fleet=fleet.name, age=plus_age))
+        table = table.where(table.age < plus_age)
     rows, columns = np.nonzero(~np.isnan(table.values))
     year, age = table.year.values[rows], table.age.values[columns]
     value = table.values[rows, columns]

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from inout.arrays import Array
 from inout.cohort.baranov import numbers_from_catch
-from inout.cohort.plausible import warn_of_extreme_f
+from inout.cohort.plausible import warn_of_extreme_f, warn_of_runaway
 from inout.cohort.xsa.cohorts import Cohorts, Population, terminal_cells
 from inout.cohort.xsa.estimates import Indices, Shrinkage
 from inout.cohort.xsa.fixed_point import FixedPoint, iterate, slowest_rate
@@ -102,15 +102,21 @@ def solve(
     shape = np.broadcast_shapes(catch.shape, m.shape)
     catch, m = (np.broadcast_to(values, shape).reshape(-1, *shape[-2:]) for values in (catch, m))
     true_ages = np.s_[..., : len(seen.ages)]
-    parts = np.array_split(np.arange(len(catch)), -(-len(catch) // RUNS_AT_ONCE))
+    # Runs tuned together must share their closed years. Those change only at β = 1, if at all.
+    closed = ~catch.any(axis=-1)
+    alike = np.split(
+        np.arange(len(catch)), np.flatnonzero((closed[1:] != closed[:-1]).any(axis=1)) + 1
+    )
+    parts = [part for runs in alike for part in np.array_split(runs, -(-len(runs) // RUNS_AT_ONCE))]
     with np.errstate(all="ignore"):  # a run that overflows is reported by name
         solved = [
             _tune(catch[part][true_ages], m[part][true_ages], seen, settings) for part in parts
         ]
     n, f, *rest = (np.concatenate(values) for values in zip(*solved, strict=True))
     warn_of_extreme_f(f, seen.years, seen.ages, "xsa")
+    warn_of_runaway(n, f, seen.years, seen.ages)
     if plus_group:
-        n, f = _with_plus_group(n, f, catch[..., -1], m[..., -1], seen)
+        n, f = _with_plus_group(n, f, catch[..., -1], m, seen)
     return Solution(*(values.reshape(shape[:-2] + values.shape[1:]) for values in (n, f, *rest)))
 
 
@@ -213,12 +219,21 @@ def _warn_of_weak_slopes(indices: Indices, population: Population, seen: Observa
 def _with_plus_group(
     n: Array, f: Array, catch: Array, m: Array, seen: Observations
 ) -> tuple[Array, Array]:
-    """The plus group takes the F of the oldest true age that was fished that year."""
+    """The plus group takes the F of the oldest true age that was fished that year.
+
+    In a closed year it holds last year's survivors of itself and of the oldest true age.
+    """
     oldest_fished = f.shape[-1] - 1 - np.argmax(f[..., ::-1] > 0, axis=-1)
     plus_f = np.take_along_axis(f, oldest_fished[..., None], axis=-1)[..., 0]
-    if (unfished := (plus_f == 0).any(axis=0)).any():
+    unknown = (plus_f == 0) & ((catch > 0) | (np.arange(len(seen.years)) == 0))
+    if unknown.any():
         raise InputError(
-            f"Year {spans(np.array(seen.years)[unfished])} has no catch below the plus group, "
-            "which leaves the plus group without an F. Choose other years."
+            f"Year {spans(np.array(seen.years)[unknown.any(axis=0)])} has no catch below the plus "
+            "group, which leaves the plus group without an F. Choose other years."
         )
-    return np.dstack([n, numbers_from_catch(catch, plus_f, m)]), np.dstack([f, plus_f])
+    plus_n = numbers_from_catch(catch, np.where(plus_f > 0, plus_f, np.nan), m[..., -1])
+    n, f = np.dstack([n, plus_n]), np.dstack([f, plus_f])
+    for run, year in np.argwhere(plus_f == 0):
+        before = np.s_[run, year - 1, -2:]
+        n[run, year, -1] = (n[before] * np.exp(-f[before] - m[before])).sum()
+    return n, f

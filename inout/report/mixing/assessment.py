@@ -6,6 +6,7 @@ import xarray as xr
 from inout.messages import Language
 from inout.mixing.assessment import TENTHS, Assessment
 from inout.mixing.decision import within
+from inout.mixing.headline import at_highest_yield
 from inout.report.mixing import beta_figures, finding, stock_figures
 from inout.report.page import Block, Chart, Page, Paragraph, Section, Table
 from inout.stock.labelled import spans
@@ -17,7 +18,7 @@ def assessment_page(result: Assessment, say: Language) -> Page:
         Paragraph(result.finding.text(say.code), "finding"),
         *finding.cautions(result, say),
         finding.verdict_table(result, say),
-        Paragraph(result.decision.direction().text(say.code)),
+        Paragraph(result.decision.trade_off().text(say.code)),
         finding.effects_table(result, say),
     ]
     stocks = Chart(
@@ -64,6 +65,7 @@ def _yield(result: Assessment, say: Language) -> list[Block]:
     blocks: list[Block] = [
         yield_chart(result, say),
         yield_table(curves.sel(beta=TENTHS), say("report.yield_table_caption"), say),
+        trade_off_table(curves.sel(beta=TENTHS), say),
     ]
     if result.stock.known_beta and result.plausible:
         betas = within(curves.beta, result.plausible).values
@@ -98,6 +100,25 @@ def yield_table(curves: xr.Dataset, caption: str, say: Language) -> Table:
         )
     columns = len(header) - (not any(row[-1] for row in rows))
     return Table(caption, header[:columns], [row[:columns] for row in rows], (0, 6))
+
+
+def trade_off_table(curves: xr.Dataset, say: Language) -> Table:
+    """By β, what the effort of highest yield gains, and what it does to the spawning stocks."""
+    rows = []
+    for beta in curves.beta.values:
+        curve = curves.sel(beta=beta)
+        multiplier, changes = at_highest_yield(curve)
+        rows.append(
+            [
+                say.number(beta, ".2f"),
+                say.number(float(curve["yield"].sel(multiplier=1)), ",.0f"),
+                "≥ " * bool(curve.multiplier_max.isnull()) + say.number(multiplier, ".2f"),
+                *(say.number(change, "+.1%") for change in changes.values()),
+            ]
+        )
+    columns = ("present_yield", "best_effort", "yield_there", "local_there", "global_there")
+    header = ["β", *(say(f"report.{column}") for column in columns)]
+    return Table(say("report.trade_off_caption"), header, rows)
 
 
 def _matching(result: Assessment, say: Language) -> list[Block]:

@@ -6,7 +6,8 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
-from inout.io.output import long_table, output_folder, write_csv, write_json, write_taf
+from inout.io.output import long_table, write_csv, write_json, write_taf
+from inout.io.output_folder import output_folder
 from inout.io.results import RESULT_FORMAT, provenance, results_folder, write_results
 from inout.messages import Language
 from inout.mixing.assessment import TENTHS, Assessment
@@ -62,7 +63,9 @@ def _write_tables(result: Assessment, folder: Path) -> None:
     change = result.decision.data.change.sel(beta=TENTHS)[:, :, ::4].to_dataset("quantity")
     tables = {
         "yield": long_table(curves[by_effort]),
-        "maximum_yield": long_table(curves[["multiplier_max", "yield_max"]]),
+        "maximum_yield": long_table(
+            curves[[name for name in curves if str(name).endswith("_max")]]
+        ),
         "turning_points": turns.assign(turn=curves.turn_kind.values[turns.turn]),
         "recruitment": long_table(curves.recruitment),
         "n": long_table(tenths.stock_n),

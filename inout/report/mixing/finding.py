@@ -5,7 +5,7 @@ from inout.mixing.assessment import Assessment
 from inout.mixing.decision import TRIAL_CHANGE
 from inout.mixing.verdict import Estimate
 from inout.report.page import Block, Paragraph, Section, Table
-from inout.report.provenance import closing_sections, zone_title
+from inout.report.provenance import closing_sections, loud_notes, zone_title
 from inout.stock import Stock
 from inout.stock.labelled import spans
 
@@ -57,7 +57,7 @@ def cautions(result: Assessment, say: Language) -> list[Block]:
     if stock.same_age_composition:
         blocks.append(Paragraph(say("report.split_by_weight"), "warning"))
     notes = [*stock.notes, *result.notes]
-    blocks += [Paragraph(n.text(say.code), "warning") for n in notes if n.key == "stock.basis"]
+    blocks += loud_notes(notes, say)
     if notes:
         blocks.append(Paragraph(say("report.see_notes", count=len(notes)), "small"))
     return blocks

@@ -1,12 +1,14 @@
 """The sensitivity report: does β matter here, and how firm is it?"""
 
 import numpy as np
+import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from inout.messages import Language
 from inout.mixing.assessment import TENTHS, Assessment
 from inout.mixing.decision import QUANTITIES, LeastRegret
+from inout.mixing.headline import highest_yield_note
 from inout.mixing.sensitivity import ESTIMATORS, Sensitivity
 from inout.mixing.verdict import Estimate
 from inout.report.mixing import finding
@@ -23,7 +25,7 @@ def sensitivity_page(result: Sensitivity, say: Language) -> Page:
     base = result.base
     firmness = [item.text(say.code) for item in result.firmness()]
     opening: list[Block] = [
-        Paragraph(base.decision.direction().text(say.code), "finding"),
+        Paragraph(base.decision.trade_off().text(say.code), "finding"),
         *finding.cautions(base, say),
         Bullets([base.finding.text(say.code), *firmness, _least_regret_sentence(base, say)]),
         finding.effects_table(base, say),
@@ -51,15 +53,7 @@ def sensitivity_page(result: Sensitivity, say: Language) -> Page:
 
 def _slider(base: Assessment, say: Language) -> Slider:
     curves, chosen = base.curves, base.at_estimate
-    best = curves.multiplier_max.values
-    present = curves["yield"].sel(multiplier=1).values
-    limit = curves.attrs["search_limit"]
-    readouts = [
-        say("sensitivity.readout_rising", present=now, limit=limit)
-        if np.isnan(k)
-        else say("sensitivity.readout", present=now, multiplier=k, best=top)
-        for now, k, top in zip(present, best, curves.yield_max.values, strict=True)
-    ]
+    readouts = [_readout(curves.sel(beta=beta), say) for beta in curves.beta.values]
     scale = float(curves["yield"].max())
     digits = 4 - int(np.floor(np.log10(scale)))
     return Slider(
@@ -75,16 +69,20 @@ def _slider(base: Assessment, say: Language) -> Slider:
     )
 
 
+def _readout(curve: xr.Dataset, say: Language) -> str:
+    present = float(curve["yield"].sel(multiplier=1))
+    return say("sensitivity.readout", present=present, optimum=highest_yield_note(curve))
+
+
 def _least_regret_sentence(base: Assessment, say: Language) -> str:
-    least_regret = base.decision.least_regret[0]
-    key = (
-        "sensitivity.least_regret_at_limit" if least_regret.at_limit else "sensitivity.least_regret"
-    )
+    choice = base.decision.least_regret[0]
+    cost = "cost_unknown" if choice.spawning_change is None else "cost_known"
     return say(
-        key,
-        multiplier=least_regret.multiplier,
-        loss=least_regret.shortfall,
-        now=least_regret.present_shortfall,
+        "sensitivity.least_regret_at_limit" if choice.at_limit else "sensitivity.least_regret",
+        multiplier=choice.multiplier,
+        loss=choice.shortfall,
+        now=choice.present_shortfall,
+        cost=say(f"sensitivity.{cost}", change=choice.spawning_change),
     )
 
 
@@ -96,9 +94,17 @@ def _least_regret_table(base: Assessment, say: Language) -> Table:
             say("report.interval", lower=low, upper=high),
             "≥ " * choice.at_limit + say.number(choice.multiplier, ".3g"),
             *(say.number(x, ".1%") for x in (choice.shortfall, choice.present_shortfall)),
+            say.number(choice.spawning_change, "+.1%"),
         ]
 
-    columns = ("scope", "beta_range", "least_regret_effort", "worst_loss", "worst_loss_now")
+    columns = (
+        "scope",
+        "beta_range",
+        "least_regret_effort",
+        "worst_loss",
+        "worst_loss_now",
+        "worst_spawning",
+    )
     header = [say(f"sensitivity.{column}") for column in columns]
     return Table(
         say("sensitivity.least_regret_caption"), header, [*map(row, base.decision.least_regret)]

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from inout.io.bundled import bundled_folder
-from inout.io.output import output_folder, write_csv, write_json
+from inout.io.output import write_csv, write_json
+from inout.io.output_folder import output_folder
 from inout.io.results import RESULT_FORMAT
 from inout.messages import Language, Note
 from inout.production.analysis import Analysis, Examined
@@ -76,7 +77,7 @@ def _findings(analysis: Analysis, say: Language, notes: Sequence[Note]) -> Secti
     blocks += [Paragraph(item.text(say.code), "warning") for item in notes]
     if len(analysis.models) > 1:
         blocks.append(Table(*tables.comparison(analysis, say)))
-    fits = [item.fit for item in analysis.models if item.fit.status == "estimated"]
+    fits = [item.fit for item in analysis.models if item.fit.gives_msy]
     points = [fit.points().to_dataarray().values for fit in fits]
     if len(fits) > 1 and all(np.array_equal(p, points[0], equal_nan=True) for p in points):
         figure = plot_curves(*fits, lang=say.code)
@@ -93,7 +94,7 @@ def _model(item: Examined, level: float, say: Language) -> Section:
         )
     if item.warnings:
         blocks.append(Bullets([warning.text(say.code) for warning in item.warnings]))
-    if fit.status == "estimated":
+    if fit.gives_msy:
         blocks.append(Table(*tables.parameters(item, level, say)))
     blocks += _charts(item, say)
     return Section(tables.title(fit, say), [*blocks, Table(*tables.settings(fit, say))])
@@ -118,7 +119,7 @@ def _charts(item: Examined, say: Language) -> list[Block]:
     if item.bootstrap is not None:
         drawn["bootstrap"] = plot_bootstrap(item.bootstrap, lang)
     captions = {name: word(say, f"{name}_caption") for name in drawn}
-    if fit.status != "estimated":
+    if not fit.gives_msy:
         captions["curves"] = word(say, "unsupported_caption")
     if item.region is not None and not item.region["closed"]:
         captions["region"] += " " + word(say, "region_open")
@@ -152,7 +153,7 @@ def _tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
     for item in analysis.models:
         fit = item.fit
         found[f"{fit.model}-series"] = fit.series.to_dataframe().reset_index()
-        if fit.status == "estimated":
+        if fit.gives_msy:
             columns = {"estimate": fit.parameters, "standard_error": fit.standard_errors}
             found[f"{fit.model}-parameters"] = pd.DataFrame(columns).reset_index(names="name")
             found[f"{fit.model}-equilibrium"] = fit.equilibrium().to_dataframe().reset_index()

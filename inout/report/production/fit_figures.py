@@ -77,7 +77,7 @@ def _points(panels: list[Axes], fit: Fit, **style: Any) -> None:
 
 
 def _curve(panels: list[Axes], fit: Fit, curve: xr.Dataset, colour: str, name: str) -> None:
-    faint = 1.0 if fit.status == "estimated" else 0.45
+    faint = 1.0 if fit.gives_msy else 0.45
     for panel, quantity in zip(panels, ("cpue", "yield"), strict=True):
         values = curve[quantity].where(np.isfinite(curve[quantity]))
         panel.plot(curve["effort"], values, ":", color=colour, lw=1.2, alpha=faint)
@@ -127,7 +127,7 @@ def plot_fit(fit: Fit, lang: str = "en") -> Figure:
 
 def _biomass(panel: Axes, fit: Fit, say: Language) -> None:
     panel.plot(fit.series["year"], fit.series["biomass"])
-    if fit.status == "estimated" and (at_msy := fit.parameters["biomass_msy"]):
+    if fit.gives_msy and (at_msy := fit.parameters["biomass_msy"]):
         panel.axhline(at_msy, color=INK, ls="--", lw=1, label=label(say, "biomass_msy"))
     panel.set(title=label(say, "biomass"), ylim=(0, None))
 

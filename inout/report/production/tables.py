@@ -56,7 +56,7 @@ def _span(say: Language, ends: Sequence[float] | None) -> str:
 def finding(item: Examined, level: float, say: Language) -> str:
     """One sentence: the MSY with its interval, or that there is none."""
     fit = item.fit
-    if fit.status != "estimated":
+    if not fit.gives_msy:
         return word(say, "no_msy", model=title(fit, say), status=_status(fit.status, say))
 
     def estimate(name: str) -> str:
@@ -68,10 +68,11 @@ def finding(item: Examined, level: float, say: Language) -> str:
         return word(say, "with_interval", value=value, level=level, span=_span(say, ends))
 
     if fit.msy is None:
-        return word(say, "effort_only", model=title(fit, say), effort=estimate("effort_msy"))
-    return word(
-        say, "finding", model=title(fit, say), msy=estimate("msy"), effort=estimate("effort_msy")
-    )
+        found = word(say, "effort_only", model=title(fit, say), effort=estimate("effort_msy"))
+    else:
+        at_msy = {"msy": estimate("msy"), "effort": estimate("effort_msy")}
+        found = word(say, "finding", model=title(fit, say), **at_msy)
+    return f"{found} {word(say, 'weak')}" if fit.status == "weak" else found
 
 
 def _status(status: str, say: Language) -> str:

@@ -5,23 +5,13 @@ import json
 from inout.cohort.single_stock import SingleStockAssessment
 from inout.messages import Language
 from inout.report.page import Block, Page, Paragraph, Section
-from inout.report.provenance import closing_sections
+from inout.report.provenance import closing_sections, loud_notes
 from inout.report.style import house_style
 from inout.report.vpa import figures, tables, tuning_figures
 from inout.report.vpa.view import ZoneView, ices_round
 from inout.stock.labelled import spans
 
 USUAL_RHO = (-0.15, 0.20)
-# These notes go to the top of the page as well, since they can change what one concludes.
-LOUD_NOTES = (
-    "xsa.indeterminate",
-    "xsa.high_f",
-    "xsa.low_f",
-    "vpa.peel_failed",
-    "xsa.negative_slope",
-    "xsa.fleet_empty",
-    "xsa.fleet_too_old",
-)
 REFERENCES = {
     "xsa": "XSA: Shepherd (1999), ICES Journal of Marine Science 56: 584–591.",
     "separable": "VPA: Pope & Shepherd (1982).",
@@ -34,9 +24,7 @@ def vpa_page(result: SingleStockAssessment, say: Language) -> Page:
     stock, extent = result.stock, result.stock.extent
     views = [ZoneView(result, key, say) for key in result.zones]
     findings = [block for view in views for block in _findings(view)]
-    findings += [
-        Paragraph(n.text(say.code), "warning") for n in result.notes if n.key in LOUD_NOTES
-    ]
+    findings += loud_notes([*stock.notes, *result.notes], say)
     methods = {view.zone.method for view in views}
     closing = closing_sections(
         stock,
@@ -64,7 +52,9 @@ def zone_finding(view: ZoneView) -> str:
         key = "vpa.against_points" if points["fmax"] else "vpa.against_f01"
         sentences.append(say(key, f01=f01, fmax=fmax))
     sentences.append(say(f"vpa.method_{view.zone.method}", **found["convergence"] or {}))
-    if view.zone.method != "xsa":
+    if view.result.stock.zones[view.key].terminal_f_from and view.zone.method == "terminal_f":
+        sentences.append(say("vpa.catch_curve_f"))
+    elif view.zone.method != "xsa":
         sentences.append(say("vpa.assumed_f"))
     if (rho := found["mohn_rho"]) and rho["peels"]:
         biomass, f = (say.number(rho[quantity], "+.3f") for quantity in (view.biomass, "fbar"))

@@ -1,0 +1,68 @@
+"""Virtual population analysis: each cohort rebuilt backwards from its catches."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from inout.arrays import Array
+from inout.cohort import oldest_ages
+from inout.cohort.baranov import SOLVERS, numbers_from_catch
+from inout.stock import CohortSettings
+
+
+def back_calculate(
+    catch: Array,
+    m: Array,
+    terminal_f: Array,
+    oldest_f: Array | None,
+    plus_group: bool,
+    settings: CohortSettings,
+    years: Sequence[int],
+) -> tuple[Array, Array]:
+    """N and F over ``(..., year, age)``, from the last year backwards.
+
+    F solves the catch equation given the cohort's numbers N′ a year later, and N = N′·e^(F + M).
+    `terminal_f` is ``(..., age)``, and `oldest_f` is ``(..., year)`` or None for the rule in
+    `settings`. `years` only label errors.
+    """
+    shape = np.broadcast_shapes(catch.shape, terminal_f[..., None, :].shape)
+    catch, m = (np.broadcast_to(table, shape).reshape(-1, *shape[-2:]) for table in (catch, m))
+    given_f = np.broadcast_to(np.nan if oldest_f is None else oldest_f, shape[:-1])
+    given_f = given_f.reshape(len(catch), -1)
+    oldest = shape[-1] - 1 - plus_group
+    closed = ~catch.any(axis=-1)
+    relative = oldest_ages.relative_numbers(catch, plus_group) if closed.any() else catch
+
+    n, f = np.zeros(catch.shape), np.zeros(catch.shape)
+    f[:, -1] = np.broadcast_to(terminal_f, (*shape[:-2], shape[-1])).reshape(len(catch), -1)
+    n[:, -1] = numbers_from_catch(catch[:, -1], f[:, -1], m[:, -1])
+    for y in reversed(range(len(years) - 1)):
+        survivors = n[:, y + 1, 1 : oldest + 1]
+        f[:, y, :oldest] = SOLVERS[settings.equation](
+            catch[:, y, :oldest], survivors, m[:, y, :oldest]
+        )
+        n[:, y, :oldest] = survivors * np.exp(f[:, y, :oldest] + m[:, y, :oldest])
+
+        fished: slice | np.ndarray = slice(None)
+        if (unfished := closed[:, y]).any():
+            fished, next_plus = ~unfished, n[unfished, y + 1, -1] if plus_group else None
+            n[unfished, y, oldest:] = oldest_ages.through_closure(
+                n[unfished, y, :oldest], m[unfished, y], next_plus, relative[unfished, y]
+            )
+        rule = oldest_ages.usual_f(f[:, y, :oldest], settings)
+        chosen = np.where(given_f[:, y] > 0, given_f[:, y], rule)[fished]
+        old = np.s_[fished, y, oldest:]
+        n[old], f[old] = _oldest(
+            catch[old], chosen, m[old], n[fished, y + 1, -1], settings, years[y]
+        )
+    return n.reshape(shape), f.reshape(shape)
+
+
+def _oldest(
+    catch: Array, f: Array, m: Array, next_plus_group: Array, settings: CohortSettings, year: int
+) -> tuple[Array, Array]:
+    if settings.plus_group_ratio is not None and len(catch):
+        return oldest_ages.in_ratio(catch, settings.plus_group_ratio, m, next_plus_group, year)
+    if settings.link_plus_group:
+        return oldest_ages.linked(catch, f, m, next_plus_group, settings.equation, year)
+    return oldest_ages.from_given_f(catch, f, m, year)
