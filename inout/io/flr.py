@@ -56,12 +56,22 @@ def read_quant(quant: RValue, source: str, where: Filter) -> xr.DataArray:
     grid = values.reshape(shape, order="F").T[tuple(chosen[::-1])].T
     years_down = len(shape) == 2 and all(len(label) == 4 for label in labels[0])
     dims = ("year", "age") if years_down else ("age", "year")
-    table = xr.DataArray(grid, dict(zip(dims, labels, strict=False)), dims)
+    table = xr.DataArray(grid, dict(zip(dims, map(_plain, labels), strict=False)), dims)
     if table.sizes["age"] == 1 and cells.label(str(table.age.values[0])) is None:
         table = table.isel(age=0, drop=True)
     if units := "".join(quant.texts("units")).strip():
         table.attrs["units"] = units
     return labelled(table, source)
+
+
+def _plain(labels: list[str]) -> list[str]:
+    """Labels such as R's ``X1`` and ``X10.`` as ``1`` and ``10+``."""
+    return [
+        text
+        if (number := cells.label(text)) is None
+        else f"{number}{'+' * cells.marks_plus_group(text)}"
+        for text in labels
+    ]
 
 
 def _pick(dim: str, held: list[str], where: Filter, source: str) -> int:

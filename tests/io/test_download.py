@@ -6,6 +6,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 import requests
+from requests.exceptions import ProxyError, SSLError
 
 from inout.errors import InputError
 from inout.io import files
@@ -116,3 +117,38 @@ def test_offline_a_channel_stock_says_what_to_get_and_where_to_put_it(cache, mon
     for name, problem in zip(names, error.value.problems, strict=True):
         assert f"/{name} and put it in the folder {cache}" in problem
         assert "INOUT_MIRROR" in problem
+
+
+@pytest.mark.parametrize("fault", ["busy", "dropped"])
+def test_a_passing_failure_is_tried_again(server, monkeypatch, fault):
+    serve, requests_seen = Handler.do_GET, []
+
+    def fail_once(self):
+        requests_seen.append(self.path)
+        if len(requests_seen) > 1:
+            serve(self)
+        elif fault == "busy":
+            self.send_response(503)
+            self.send_header("Retry-After", "0")
+            self.end_headers()
+
+    monkeypatch.setattr(Handler, "do_GET", fail_once)
+    assert Downloads().fetch(URL, SHA256).read_bytes() == CONTENT
+    assert len(requests_seen) == 2
+
+
+@pytest.mark.parametrize(
+    ("error", "cause"),
+    [
+        (SSLError("[SSL: CERTIFICATE_VERIFY_FAILED]"), "certificate.*REQUESTS_CA_BUNDLE"),
+        (ProxyError("Unable to connect to proxy"), "the proxy does not answer"),
+    ],
+)
+def test_a_certificate_or_a_proxy_is_named(cache, monkeypatch, error, cause):
+    def fail(*_, **__):
+        raise error
+
+    monkeypatch.setattr(requests.Session, "send", fail)
+    monkeypatch.setenv("INOUT_MIRROR", "https://mirror.invalid")
+    with pytest.raises(InputError, match=cause):
+        Downloads().fetch(URL, SHA256)

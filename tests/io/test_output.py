@@ -1,13 +1,15 @@
 import json
+import signal
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from inout import InputError
+from inout import InputError, read_table, write_suite
 from inout.io.output import json_text, safe_name, write_csv
-from inout.io.output_folder import output_folder
+from inout.io.output_folder import output_folder, try_output_folder
+from tests.io.samples import CATCH
 
 
 def write(out, inputs=(), **files):
@@ -96,3 +98,99 @@ def test_json_has_null_for_what_is_not_a_number():
 )
 def test_file_names_are_harmless(text, name):
     assert safe_name(text) == name
+
+
+def as_released(out):
+    """Turn a folder's record into the bare names that version 0.1 wrote."""
+    record = json.loads((out / ".inout-files").read_text())
+    (out / ".inout-files").write_text("\n".join([*record["results"], *record["stock"]]))
+
+
+@pytest.mark.parametrize("released", [False, True])
+def test_no_run_touches_a_saved_stock(run, tmp_path, released):
+    run("simulate", "--out", tmp_path)
+    with (tmp_path / "stock.toml").open("a") as stream:
+        stream.write("# my notes\n")
+    if released:
+        as_released(tmp_path)
+    before = contents(tmp_path)
+    del before[".inout-files"]
+    assert run("production", "halibut", "--method", "equilibrium", "--out", tmp_path).status == 0
+    assert run("vpa", tmp_path, "--out", tmp_path).status == 0
+    write_suite({"landings_n": CATCH}, tmp_path)
+    refused = run("simulate", "--seed", 1, "--out", tmp_path)
+    assert refused.status == 2 and "stock.toml" in refused.err
+    assert before.items() <= contents(tmp_path).items()
+
+
+def test_saving_again_keeps_a_copy_of_what_differs(tmp_path, caplog):
+    for factor in (1, 1, 2):
+        write_suite({"landings_n": factor * CATCH}, tmp_path)
+    (copy,) = tmp_path.glob("inout-replaced-*/*")
+    assert read_table(copy).equals(CATCH) and str(copy.parent) in caplog.text
+    assert read_table(tmp_path / "landings_n.txt").equals(2 * CATCH)
+
+
+def test_an_edited_result_stops_the_run(tmp_path):
+    write(tmp_path, a="result", b="result")
+    (tmp_path / "tables/b").write_text("edited")
+    with pytest.raises(InputError, match="b has been changed since"):
+        write(tmp_path, a="new")
+    assert contents(tmp_path / "tables") == {"a": b"result", "b": b"edited"}
+
+
+def test_results_without_checksums_are_replaced_and_a_copy_is_kept(tmp_path):
+    write(tmp_path, **{"a.csv": "old", "stale.csv": "old"})
+    as_released(tmp_path)
+    for _ in range(2):
+        write(tmp_path, **{"a.csv": "new"})
+    (kept,) = tmp_path.glob("inout-replaced-*")
+    assert contents(kept) == {"tables/a.csv": b"old", "tables/stale.csv": b"old"}
+    assert contents(tmp_path / "tables") == {"a.csv": b"new"}
+
+
+@pytest.mark.parametrize("move", range(6))
+def test_sigterm_is_rolled_back_like_ctrl_c(tmp_path, monkeypatch, move):
+    write(tmp_path, a="old", b="old")
+    before, replace, calls = contents(tmp_path), Path.replace, iter(range(99))
+
+    def terminated(self, target):
+        if next(calls) == move:
+            assert signal.getsignal(signal.SIGTERM) != signal.SIG_DFL
+            signal.raise_signal(signal.SIGTERM)
+        return replace(self, target)
+
+    monkeypatch.setattr(Path, "replace", terminated)
+    with pytest.raises(KeyboardInterrupt):
+        write(tmp_path, a="new", b="new")
+    assert contents(tmp_path) == before
+    assert signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
+
+
+def test_a_killed_runs_scratch_is_swept_and_a_live_one_is_not(tmp_path):
+    write(tmp_path, a="old", b="old")
+    (tmp_path / ".inout-dead/old/tables").mkdir(parents=True)
+    (tmp_path / "tables/a").replace(tmp_path / ".inout-dead/old/tables/a")
+    with output_folder(tmp_path) as live:
+        assert contents(tmp_path / "tables") == {"a": b"old", "b": b"old"}
+        try_output_folder(tmp_path, ["report.html"])
+        assert live.is_dir()
+    assert [path.name for path in tmp_path.glob(".inout-*")] == [".inout-files"]
+
+
+@pytest.mark.parametrize("obstacle", ["report.html", "tables"])
+@pytest.mark.parametrize(
+    ("arguments", "work"),
+    [
+        (["assess", "demo"], "inout.mixing.assessment.split_cohorts"),
+        (["sensitivity", "demo"], "inout.mixing.assessment.split_cohorts"),
+        (["vpa", "demo"], "inout.cohort.single_stock.check_peels"),
+        (["production", "halibut"], "inout.production.analysis.fit_models"),
+    ],
+)
+def test_the_folder_is_tried_before_any_work(run, tmp_path, monkeypatch, arguments, work, obstacle):
+    monkeypatch.setattr(work, lambda *_, **__: pytest.fail("the work began"))
+    (tmp_path / obstacle).write_text("mine")
+    done = run(*arguments, "--out", tmp_path)
+    assert done.status == 2 and obstacle in done.err
+    assert [path.name for path in tmp_path.iterdir()] == [obstacle]

@@ -40,3 +40,11 @@ def test_six_points_make_a_weak_estimate(sole):
     assert match.r_squared == pytest.approx(0.65, abs=0.005)
     assert match.beta.status == "weak"
     assert "6 points" in str(match.beta.reasons[0])
+
+
+def test_the_headline_gives_the_cost_of_more_effort_and_the_flip(mirror):
+    known = inout.KnownBeta(value=0.9, range=(0.7, 1.0))
+    stock = inout.load_stock("sole-7d").replace(known_beta=known, cpue=None)
+    finding = inout.assess(stock, joint=False).summary()["finding"]
+    assert "3% more yield with 55% less local spawning biomass" in finding
+    assert "The advice flips at β = 0.95" in finding

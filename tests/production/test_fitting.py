@@ -173,3 +173,13 @@ def test_models_take_only_their_own_options_and_are_ranked():
 def test_an_environment_comes_back_from_the_catches():
     fit = production.fit(simulated("environment"), "inaccessible_environment")
     assert fit.implied_covariate().values == pytest.approx(DRIVERS["environment"].values, abs=1e-3)
+
+
+@pytest.mark.parametrize(("k", "status"), [(400, "estimated"), (100, "weak")])
+def test_an_implausible_rate_of_increase_lowers_the_verdict(k, status):
+    stock = {"msy": 50, "effort_msy": 10, "k": k, "b0": "k"}
+    effort = [2, 4, 9, 14, 16, 12, 6, 3, 5, 10, 15, 8]
+    series = production.simulate({"year": range(12), "effort": effort}, "schaefer", stock)
+    fit = production.fit(series[["catch", "effort"]], "schaefer")
+    assert (fit.status, fit.msy) == (status, pytest.approx(50))
+    assert fit.parameters["r"] == pytest.approx(4 * 50 / k, rel=1e-4)
