@@ -30,7 +30,7 @@ def back_calculate(
     given_f = np.broadcast_to(np.nan if oldest_f is None else oldest_f, shape[:-1])
     given_f = given_f.reshape(len(catch), -1)
     oldest = shape[-1] - 1 - plus_group
-    closed = ~catch.any(axis=-1)
+    closed = catch.sum(axis=-1) == 0
     relative = oldest_ages.relative_numbers(catch, plus_group) if closed.any() else catch
 
     n, f = np.zeros(catch.shape), np.zeros(catch.shape)

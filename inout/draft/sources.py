@@ -19,8 +19,15 @@ from inout.io.sources import Reader
 from inout.io.supplied import BIOLOGY, Supplier
 from inout.io.tables import read_columns
 
-PLAIN = ("stock_weights", "natural_mortality", "maturity", "f_before_spawning", "m_before_spawning")
-PLAIN += ("terminal_f", "published_n")  # type: ignore[assignment]
+PLAIN = (
+    "stock_weights",
+    "natural_mortality",
+    "maturity",
+    "f_before_spawning",
+    "m_before_spawning",
+    "terminal_f",
+    "published_n",
+)
 # A table is taken for the landed part of the catch if it hardly ever exceeds it, and at some age
 # makes up half of it and rises and falls with it. Lengths at age, often called latage, do not.
 EXCESS, EXCESS_CELLS, LEAST_LANDED, LEAST_CORRELATION = 1.05, 0.02, 0.5, 0.5
@@ -121,7 +128,7 @@ def _catch_keys(zone: Candidate, reader: Reader, plan: Plan) -> dict[str, Any]:
 
 def _is_part_of(landed: Item, catch: Item, reader: Reader) -> bool:
     try:
-        part, whole = xr.align(*(reader.table(selection_of(i.source)) for i in (landed, catch)))
+        part, whole = xr.align(*[reader.table(selection_of(i.source)) for i in (landed, catch)])
     except InputError:
         return False
     known = (part.notnull() & (whole > 0)).values
@@ -130,7 +137,7 @@ def _is_part_of(landed: Item, catch: Item, reader: Reader) -> bool:
     part_n, whole_n = (np.where(known, table.values, 0) for table in (part, whole))
     by_age = part_n.sum(axis=0) / np.maximum(whole_n.sum(axis=0), np.finfo(float).tiny)
     too_many = (part_n > EXCESS * whole_n + 1)[known].mean()
-    most = by_age.argmax()
+    most = int(by_age.argmax())
     with np.errstate(invalid="ignore", divide="ignore"):
         correlation = np.corrcoef(part_n[:, most], whole_n[:, most])[0, 1]
     return bool(
@@ -237,7 +244,7 @@ def _fleet_source(item: Item, zone: Candidate, reader: Reader, plan: Plan) -> So
 
 def config_of(zone: Candidate, reader: Reader, plan: Plan) -> dict[str, list[list[str]]]:
     """A zone's SAM configuration, if it has exactly one."""
-    if len(configs := zone.items.get("config", ())) != 1:
+    if len(configs := zone.items.get("config", [])) != 1:
         return {}
     plan.consulted.add(label_of(configs[0].source))
     return read_sam_config(reader.file(selection_of(configs[0].source)))

@@ -67,7 +67,7 @@ def settle_by_trial(plan: Plan, reader: Reader) -> None:
 
 def _data_alone(plan: Plan, zones: dict[str, Zone], reader: Reader, has_m: bool) -> Stock:
     """The draft's stock without its totals, and with a stand-in for what it lacks."""
-    keys = deepcopy(plan.keys) | ({} if has_m else {"natural_mortality": TRIAL_M})
+    keys: dict[str, Any] = deepcopy(plan.keys) | ({} if has_m else {"natural_mortality": TRIAL_M})
     for key, zone in zones.items():
         keys[key] = {k: v for k, v in keys[key].items() if k not in ("landings", "total_catch")}
         if zone.terminal_f is None and not zone.tuning:

@@ -4,6 +4,8 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
+import xarray as xr
+
 from inout.draft.inventory import BY_CODE_RANK, Item, selection_of
 from inout.errors import InputError
 from inout.io.sources import Reader
@@ -12,8 +14,14 @@ from inout.io.supplied import Supplier, from_flstock, from_suite
 CATCHES = ("whole_numbers", "catch_numbers", "landing_numbers")
 WHOLES = ("suite", "flstock")
 # One table of these may serve several zones. Any other belongs to one.
-SHAREABLE = ("natural_mortality", "maturity", "catch_weights", "stock_weights")
-SHAREABLE += ("f_before_spawning", "m_before_spawning")  # type: ignore[assignment]
+SHAREABLE = (
+    "natural_mortality",
+    "maturity",
+    "catch_weights",
+    "stock_weights",
+    "f_before_spawning",
+    "m_before_spawning",
+)
 
 
 @dataclass(eq=False)
@@ -56,7 +64,7 @@ class Candidate:
             supplier, item = self.supplier(reader), self.best(*CATCHES)
             catch = supplier.slot("landings_n", "catch_n") if supplier else None
             catch = reader.table(selection_of(item.source)) if item and not supplier else catch
-            if hasattr(catch, "sizes"):
+            if isinstance(catch, xr.DataArray):
                 return float(catch.sum()) / catch.sizes.get("year", 1)
         return sum(gear.size(reader) for gear in self.gears.values())
 

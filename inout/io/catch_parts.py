@@ -24,7 +24,7 @@ def landings_and_discards(given: Fields, includes_discards: bool, key: str) -> F
         fields["catch_weights"] = given["landing_weights"]
     if "catch_numbers" not in given and "landing_numbers" in given:
         return fields | {"catch_numbers": given["landing_numbers"]}
-    ways = [name for name in ("landed_fraction", "landing_numbers") if name in given]
+    ways: list[str] = [name for name in ("landed_fraction", "landing_numbers") if name in given]
     ways += ["discard_numbers"] * (includes_discards and not ways)
     if not ways or "catch_numbers" not in given:
         return fields

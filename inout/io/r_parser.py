@@ -51,7 +51,7 @@ class _Extended(Parser):
             raise ValueError("a vector is longer than the file")
         return self._parse_array_values(dtype, length)
 
-    def parse_R_object(self, reference_list: Any = None, *_: Any, **__: Any) -> RObject:  # type: ignore[override]
+    def parse_R_object(self, reference_list: Any = None, *_: Any, **__: Any) -> RObject:
         references = [] if reference_list is None else reference_list
         flags = self._next_flags()
         if (kind := flags & 0xFF) == PAIRLIST:
@@ -174,8 +174,8 @@ class _Ascii(_Extended, ParserASCII):
 def parse(content: bytes, name: str) -> RObject:
     """The one object that `content` serialises."""
     form, _, body = content.partition(b"\n")
-    kind = {b"X": _Xdr, b"B": _Native, b"A": _Ascii}[form.strip()]
-    parser = kind(memoryview(body), expand_altrep=True, altrep_constructor_dict={})
+    kinds: dict[bytes, Any] = {b"X": _Xdr, b"B": _Native, b"A": _Ascii}
+    parser = kinds[form.strip()](memoryview(body), expand_altrep=True, altrep_constructor_dict={})
     try:
         found = parser.parse_all().object
     except TooLarge:

@@ -90,7 +90,12 @@ def _saved(value: Any, folder: Path, stem: str, along: str = "age") -> Any:
 def _frame(table: xr.DataArray) -> pd.DataFrame:
     if table.ndim == 2 and len(table.indexes) == 2:
         marked = {age: f"{age}+" for age in [table.attrs.get(PLUS_AGE)]}
-        return table.to_pandas().rename(columns=marked).rename_axis(columns=None).reset_index()
+        return (
+            pd.DataFrame(table.to_pandas())
+            .rename(columns=marked)
+            .rename_axis(columns=None)
+            .reset_index()
+        )
     return table.reset_coords(drop=True).to_dataframe("value").reset_index()
 
 

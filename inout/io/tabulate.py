@@ -159,7 +159,7 @@ def _without_totals(
         groups.setdefault(entry.labels, []).append(
             (entry.row, math.nan if value is None else value)
         )
-    totals = total_rows(sheet, list(groups.values()), columns) if columns else set()
+    totals = total_rows(sheet, list(groups.values()), columns)
     kept = [at for at, entry in enumerate(entries) if entry.row.number not in totals]
     return [entries[at] for at in kept], [values[at] for at in kept]
 

@@ -19,25 +19,23 @@ def total_rows(sheet: Sheet, groups: Sequence[Group], columns: Collection[int]) 
     sum. Where the words and the arithmetic disagree, there is a warning.
     """
     totals: set[int] = set()
-    unnamed: dict[tuple[str, ...], list[tuple[Row, bool]]] = {}
+    suspects: list[Row | None] = []
     for group in (group for group in groups if len(group) > 1):
         named = [(row, value) for row, value in group if _says_total(row, columns)]
         parts = [(row, value) for row, value in group if not _says_total(row, columns)]
         if named and parts:
             totals |= {row.number for row, _ in named}
             _check(sheet, named, parts)
-        whole = _sum(parts)
-        for row, value in parts if sum(value > 0 for _, value in parts) > 2 else ():
-            words = tuple(cells.text(row.at(column)) for column in columns)
-            unnamed.setdefault(words, []).append((row, _agree(value, whole - value)))
-    for words, rows in unnamed.items():
-        if not all(adds_up for _, adds_up in rows):
-            continue
-        if not any(words):
-            totals |= {row.number for row, _ in rows}
-        elif len(rows) > 1:
-            name = ", ".join(filter(None, words))
-            warn(note("io.looks_like_total", place=sheet.at(rows[0][0]), name=name))
+        elif sum(value > 0 for _, value in parts) > 2:
+            whole = _sum(parts)
+            suspects.append(next((row for row, v in parts if _agree(v, whole - v)), None))
+    # One row may equal the others' sum by chance, but not one in every year.
+    if not (rows := list(filter(None, suspects))) or len(rows) < len(suspects):
+        return totals
+    if columns and not any(cells.text(row.at(column)) for row in rows for column in columns):
+        return totals | {row.number for row in rows}
+    if len(rows) > 1:
+        warn(note("io.looks_like_total", place=sheet.at(rows[0])))
     return totals
 
 

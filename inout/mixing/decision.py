@@ -63,7 +63,7 @@ class Decision:
     def trade_off(self) -> Note:
         """`direction`, and beside it what more effort would cost in spawning biomass."""
         effects = [
-            note(f"decision.range_{quantity}", low=low, high=high)
+            note(f"decision.range_{quantity}", change=_change(low, high))
             for quantity, (low, high) in self.effects().items()
             if quantity != "yield_outer"
         ]
@@ -75,6 +75,11 @@ class Decision:
         trial = within(self.data.change.sel(multiplier=1 + TRIAL_CHANGE), beta_range)
         known = trial.dropna("quantity", how="all")
         return {str(row.quantity.item()): (float(row.min()), float(row.max())) for row in known}
+
+
+def _change(low: float, high: float) -> Note:
+    is_one = round(low, 2) == round(high, 2)
+    return note("decision.change" if is_one else "decision.change_range", low=low, high=high)
 
 
 def within(values: xr.DataArray, beta_range: tuple[float, float]) -> xr.DataArray:

@@ -74,8 +74,13 @@ def estimate_beta(stock: Stock, *, jobs: int = 1, **options: Any) -> BetaEstimat
     return estimate_from(stock, split_cohorts(stock, BETAS), settings, jobs)
 
 
-def estimate_from(stock: Stock, cohorts: Cohorts, options: Options, jobs: int) -> BetaEstimates:
-    """`estimate_beta`, from stocks that are already rebuilt over `BETAS`."""
+def estimate_from(
+    stock: Stock, cohorts: Cohorts, options: Options, jobs: int, near: float | None = None
+) -> BetaEstimates:
+    """`estimate_beta`, from stocks that are already rebuilt over `BETAS`.
+
+    `near` is `fit_joint`'s.
+    """
     series = effort_series(stock, options.window)
     if isinstance(series, Note):
         matches = dict.fromkeys(options.models, CurveMatch.impossible(series))
@@ -88,7 +93,7 @@ def estimate_from(stock: Stock, cohorts: Cohorts, options: Options, jobs: int) -
             )
             for model, match in matches.items()
         }
-    joint = fit_joint(stock, options.level) if options.joint else None
+    joint = fit_joint(stock, options.level, near) if options.joint else None
     if joint is not None:
         joint, matches = _compare(joint, matches)
     morphometric = None

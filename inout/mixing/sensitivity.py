@@ -12,8 +12,10 @@ from inout.cohort.zones import with_oldest_f_settled
 from inout.errors import ConvergenceError, InputError
 from inout.messages import Note, collect_notes, note
 from inout.mixing.assessment import Assessment, assess
-from inout.mixing.estimate import estimate_beta
+from inout.mixing.equilibrium import BETAS
+from inout.mixing.estimate import FIRM, estimate_from
 from inout.mixing.options import Options
+from inout.mixing.split import split_cohorts
 from inout.mixing.variations import JOINT_FACTORS, Variation, variations
 from inout.mixing.verdict import Estimate
 from inout.stock import Stock
@@ -137,17 +139,21 @@ def sensitivity(
     with collect_notes():  # the base run has told them
         planned = list(variations(replace(base, stock=stock)))
     run = Parallel(jobs, return_as="generator")
-    cases = run(delayed(_run)(stock, base.options, variation) for variation in planned)
+    # A firm joint fit has one peak, so its variations need not search every β again.
+    joint = base.beta.joint
+    near = joint.beta.estimate if joint and joint.beta.status in FIRM else None
+    cases = run(delayed(_run)(stock, base.options, near, variation) for variation in planned)
     return Sensitivity(base, tuple(progress(cases, len(planned)) if progress else cases))
 
 
-def _run(stock: Stock, base: Options, variation: Variation) -> Case:
+def _run(stock: Stock, base: Options, near: float | None, variation: Variation) -> Case:
     joint = base.joint and variation.factor in JOINT_FACTORS
     changes = {"models": base.models[:1], "replicates": 0, "joint": joint, **variation.options}
     try:
         with collect_notes():  # the base run has told them
             varied = stock.replace(**variation.stock, morphometrics=None)
-            found = estimate_beta(varied, **base.model_dump() | changes)
+            options = Options.of(base.model_dump() | changes)
+            found = estimate_from(varied, split_cohorts(varied, BETAS), options, 1, near)
     except (InputError, ConvergenceError) as error:
         failed = Estimate().doubted(
             "not_identifiable", note("sensitivity.failed", error=str(error))

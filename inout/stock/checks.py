@@ -77,7 +77,7 @@ def empty_cohorts(catch: Grid, empty: np.ndarray, plus_group: bool) -> list[str]
         if column == oldest and empty[:-1].any():
             ways = _younger_plus_group(catch, caught)
         else:
-            ways = _older_first_age(catch, column) + earlier_last_year(catch, oldest)
+            ways = _older_first_age(catch, int(column)) + earlier_last_year(catch, oldest)
         problems.append(
             f"{place}: the catch is 0 where a cohort starts, which would empty that cohort. "
             f"{', or '.join(ways or ['choose other years or ages']).capitalize()}, or set "
@@ -87,7 +87,7 @@ def empty_cohorts(catch: Grid, empty: np.ndarray, plus_group: bool) -> list[str]
 
 
 def _younger_plus_group(catch: Grid, caught: np.ndarray) -> list[str]:
-    always = caught.all(axis=0)
+    always = np.asarray(caught.all(axis=0))
     fit = [age for age in range(2, len(catch.ages) - 2) if always[age - 1 : age + 1].all()]
     return [
         f"fold the oldest ages with ages = [{catch.ages[0]}, {catch.ages[a]}]" for a in fit[-1:]

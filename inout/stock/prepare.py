@@ -154,7 +154,7 @@ class Preparation:
         self._closed_years(total, tuned)
         # XSA starts cohorts from their survivors, so a zero catch empties none.
         empty = (total.values == 0) & checks.starts_a_cohort(self.extent) & (not tuned)
-        empty &= total.values.any(axis=1)[:, None] & total.values.any(axis=0)
+        empty &= total.values.any(axis=1, keepdims=True) & total.values.any(axis=0)
         if empty.any() and self.settings.zero_catch == "stop":
             self.problems += checks.empty_cohorts(total, empty, self.extent.plus_group)
         elif empty.any():
@@ -172,7 +172,7 @@ class Preparation:
         }
 
     def _closed_years(self, catch: Grid, tuned: bool) -> None:
-        closed = ~catch.values.any(axis=1)
+        closed = np.count_nonzero(catch.values, axis=1) == 0
         if closed[-1] and not tuned:
             oldest = self.n_ages - 1 - self.extent.plus_group
             ways = checks.earlier_last_year(catch, oldest) or ["choose other years"]

@@ -169,7 +169,10 @@ def test_totals_are_not_summed_however_they_are_named(tmp_path, word):
     ("rows_", "said"),
     [
         ("2001,a,1\n2001,b,3\n2001,Total,9\n", "has 9 where the other rows add up to 4"),
-        ("2001,a,1\n2001,b,3\n2001,ab,4\n2002,a,2\n2002,b,5\n2002,ab,7\n", "“ab” always equal"),
+        (
+            "2001,a,1\n2001,b,3\n2001,ab,4\n2002,a,2\n2002,b,5\n2002,ab,7\n",
+            "line 4: this row equals the sum",
+        ),
     ],
 )
 def test_a_total_in_doubt_is_told(tmp_path, rows_, said):

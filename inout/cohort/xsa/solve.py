@@ -103,7 +103,7 @@ def solve(
     catch, m = (np.broadcast_to(values, shape).reshape(-1, *shape[-2:]) for values in (catch, m))
     true_ages = np.s_[..., : len(seen.ages)]
     # Runs tuned together must share their closed years. Those change only at β = 1, if at all.
-    closed = ~catch.any(axis=-1)
+    closed = catch.sum(axis=-1) == 0
     alike = np.split(
         np.arange(len(catch)), np.flatnonzero((closed[1:] != closed[:-1]).any(axis=1)) + 1
     )

@@ -40,13 +40,14 @@ class JointFit:
     data: xr.Dataset = field(default_factory=xr.Dataset)
 
 
-def fit_joint(stock: Stock, level: float = 0.9) -> JointFit:
+def fit_joint(stock: Stock, level: float = 0.9, near: float | None = None) -> JointFit:
     """Estimate β = ΣC₂/ΣC_A, in numbers over all years, with an interval at confidence `level`.
 
     Both stocks are projected forward through both zones' catch at age and the reference fleet's
     effort. At each β the cohorts, F and selectivities are integrated out and the variances are
     estimated. The interval holds every β whose deviance is within the χ² quantile of the least.
     Terminal F is not used. Data that cannot answer give a verdict, not an exception.
+    `near` confines the search to the peak around that β, for a small change to a firm fit.
 
     Examples
     --------
@@ -61,7 +62,7 @@ def fit_joint(stock: Stock, level: float = 0.9) -> JointFit:
         return _declined(reasons)
     seen = Observations.of(stock)
     with threadpool_limits(1, "blas"):
-        profile = Profile(Solver(Design(seen)))
+        profile = Profile(Solver(Design(seen)), near)
         if not profile.complete:
             return _declined([note("joint.not_converged")])
         betas, deviance = profile.curve()

@@ -14,19 +14,23 @@ STARTS = (5, 1, 9)
 BETTER = 0.5
 NEAR = 6.0
 REFINEMENTS = 3
+FAR = 20.0
 RESOLUTION = 1001
 
 
 class Profile:
-    """The best fit found at each β."""
+    """The best fit found at each β, or only around a peak that is known to lie `near` one."""
 
-    def __init__(self, solver: Solver) -> None:
-        self.solver = solver
+    def __init__(self, solver: Solver, near: float | None = None) -> None:
+        self.solver, self.is_local = solver, near is not None
         self.fits: dict[float, Solution] = {}
-        for start in STARTS:
+        for start in STARTS if near is None else [int(np.abs(GRID - near).argmin())]:
             self._sweep(start)
-        for _ in range(REFINEMENTS):
+        for _ in range(0 if self.is_local else REFINEMENTS):
             self._refine()
+        if self.is_local and self.complete:
+            betas, deviance = self.curve()
+            self._improves(float(betas[deviance.argmin()]), self.best)
 
     @property
     def best(self) -> Solution:
@@ -34,15 +38,21 @@ class Profile:
 
     @property
     def complete(self) -> bool:
-        """Whether there is a fit at every β of the grid."""
-        return all(beta in self.fits for beta in GRID)
+        """Whether there is a fit at every β of the grid that matters."""
+        if not self.is_local or len(self.fits) < 2:
+            return all(beta in self.fits for beta in GRID)
+        return all(end in (0, 1) or self._is_far(end) for end in (min(self.fits), max(self.fits)))
+
+    def _is_far(self, beta: float) -> bool:
+        return self.is_local and self.fits[beta].deviance > self.best.deviance + FAR
 
     def curve(self) -> tuple[Array, Array]:
         """β on a fine grid, and the deviance above its minimum, interpolated between the fits."""
         fitted = sorted(self.fits)
         smooth = Akima1DInterpolator(fitted, [self.fits[beta].deviance for beta in fitted])
         betas = np.linspace(0, 1, RESOLUTION).round(6)
-        return betas, smooth(betas) - smooth(betas).min()
+        deviance = np.nan_to_num(smooth(betas), nan=np.inf)  # past the last fit
+        return betas, deviance - deviance.min()
 
     def at(self, beta: float) -> Solution:
         """The fit at any β, started from the nearest one."""
@@ -57,7 +67,7 @@ class Profile:
             return
         for path in (GRID[start:], GRID[start::-1]):
             for last, beta in pairwise(path):
-                if not self._improves(beta, self.fits[last]):
+                if not self._improves(beta, self.fits[last]) or self._is_far(beta):
                     break
 
     def _refine(self) -> None:
