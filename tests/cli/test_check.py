@@ -1,11 +1,22 @@
 from dataclasses import replace
 
+import pytest
+
 import inout
 from tests.io.samples import edit, stock_folder
 
 
-def test_a_sound_stock(run, tmp_path):
-    done = run("check", stock_folder(tmp_path))
+@pytest.fixture
+def sound(tmp_path):
+    """The made-up stock, with a table of F that its catches bear out."""
+    path = stock_folder(tmp_path)
+    f = inout.assess_zones(inout.load_stock(path))["local"].cohorts.harvest
+    f.to_pandas().to_csv(tmp_path / "local/f.csv")
+    return path
+
+
+def test_a_sound_stock(run, sound):
+    done = run("check", sound)
     assert (done.status, done.err) == (0, "")
     assert "years: 2001–2008" in done.out
     assert "No errors, no warnings." in done.out
@@ -21,8 +32,8 @@ def test_errors_in_several_files_are_listed_together(run, tmp_path):
     assert "local/catch.csv, age 1, year 2002 (line 3, column 2)" in done.err
 
 
-def test_a_warning_is_shown_once_and_is_no_error(run, tmp_path):
-    done = run("check", stock_folder(tmp_path), "--years", "2001-2007")
+def test_a_warning_is_shown_once_and_is_no_error(run, sound):
+    done = run("check", sound, "--years", "2001-2007")
     assert done.status == 0
     assert done.err.count("this F was given for 2008") == 1
     assert "1 warning." in done.out
