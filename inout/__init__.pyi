@@ -1,23 +1,21 @@
 from . import production, production_plots
-from .cohort.per_recruit import per_recruit
-from .cohort.separable import separable_vpa
-from .cohort.single_stock import assess_zones
-from .cohort.vpa import vpa
-from .cohort.xsa import xsa
+from .api.cohorts import separable_vpa, vpa, xsa
+from .api.per_recruit import per_recruit
+from .api.reports import figures, write_report
 from .errors import ConvergenceError, InputError
-from .io.production_table import read_series
-from .io.results import load_results
-from .io.save import save_stock
-from .io.stock_file import load_stock
-from .io.suite import read_fleets, read_suite, write_suite
-from .io.tables import read_columns, read_table
+from .io.lowestoft.suite import read_fleets, read_suite, write_suite
+from .io.results.saved import load_results
+from .io.stock_file.load import load_stock
+from .io.stock_file.save import save_stock
+from .io.tables.production_series import read_series
+from .io.tables.read import read_columns, read_table
 from .mixing.assessment import Assessment, assess
-from .mixing.equilibrium import equilibrium_yield
-from .mixing.morphometric import morphometric_beta
+from .mixing.beta.morphometric import morphometric_beta
+from .mixing.beta.verdict import Estimate
 from .mixing.sensitivity import Sensitivity, sensitivity
-from .mixing.simulate import simulate, simulated_truth
-from .mixing.verdict import Estimate
-from .report.results import figures, write_report
+from .mixing.yields.curves import equilibrium_yield
+from .simulation.two_stocks import simulate, simulated_truth
+from .single_stock.zones import assess_zones
 from .stock import (
     CohortSettings,
     KnownBeta,

@@ -7,6 +7,9 @@ import pytest
 from hypothesis import settings
 
 from inout.cli import main
+from inout.errors import InputError
+from inout.io.download import Downloads
+from tests.north_sea_plaice import PLAICE
 
 SHARED = Path(os.environ.get("INOUT_SHARED") or Path(__file__).parents[2] / "shared").resolve()
 
@@ -15,10 +18,11 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _no_public_host(tmp_path_factory):
-    """Downloads come from the real data or fail, in worker processes too, into a scratch cache."""
+def _scratch_cache(tmp_path_factory):
+    """Downloads go into a scratch cache, in worker processes too, and prefer the real data."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("INOUT_MIRROR", str(SHARED / "data" / "mirror"))
+        if (SHARED / "data").is_dir():
+            patch.setenv("INOUT_MIRROR", str(SHARED / "data" / "mirror"))
         patch.setenv("INOUT_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield
 
@@ -35,8 +39,19 @@ def shared():
 
 @pytest.fixture(scope="session")
 def mirror(shared):
-    """The originals that the Channel stocks download."""
+    """The folder of originals, for tests that look through it."""
     return shared / "data" / "mirror"
+
+
+@pytest.fixture(scope="session")
+def originals(_scratch_cache):
+    """Public files can be had: from INOUT_MIRROR, which must then hold them, or from their host."""
+    try:
+        Downloads().fetch(*PLAICE)
+    except InputError as error:
+        if os.environ.get("INOUT_MIRROR"):
+            raise
+        pytest.skip(f"needs the network or INOUT_MIRROR: {error}")
 
 
 @pytest.fixture

@@ -2,10 +2,12 @@
 
 import doctest
 import importlib
+import io
 import re
 import runpy
 import shlex
 import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import nbformat
@@ -18,6 +20,7 @@ import inout
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^(?:<!-- ([^\n]*) -->\n)?```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+OUTPUT = re.compile(r"\s*```text\n(.*?)^```", re.MULTILINE | re.DOTALL)
 WITH_EXAMPLES = [
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
     for path in sorted((ROOT / "inout").rglob("*.py"))
@@ -26,26 +29,42 @@ WITH_EXAMPLES = [
 
 
 def examples(page, marks):
-    blocks = BLOCK.findall(page.read_text(encoding="utf-8"))
+    """Each example's language and text, and the block of plain text that directly follows it."""
+    text = page.read_text(encoding="utf-8")
     return [
-        (kind, text)
-        for mark, kind, text in blocks
-        if mark in marks and kind in ("python", "console")
+        (block[2], block[3], shown[1] if (shown := OUTPUT.match(text, block.end())) else "")
+        for block in BLOCK.finditer(text)
+        if (block[1] or "") in marks and block[2] in ("python", "console")
     ]
 
 
+def words(text):
+    return " ".join(text.split())
+
+
 def run_examples(blocks, run):
+    """Python must print just what the page shows; a command, each line shown under it."""
     namespace = {}
-    for kind, text in blocks:
+    for kind, text, shown in blocks:
         if kind == "python":
-            exec(text, namespace)
+            with redirect_stdout(io.StringIO()) as printed:
+                exec(text, namespace)
+            assert words(printed.getvalue()) == words(shown), text
             continue
-        commands = re.findall(r"^\$ (.*)", text.replace("\\\n", " "), re.MULTILINE)
+        commands = re.findall(
+            r"^\$ (.*)\n((?:[^$\n].*\n)*)", text.replace("\\\n", " "), re.MULTILINE
+        )
         assert commands, text
-        for command in commands:
+        for command, lines in commands:
             program, *arguments = shlex.split(command, comments=True)
             done = run(*arguments)
             assert (program, done.status) == ("inout", 0), f"{command}\n{done.err}"
+            for line in lines.splitlines():
+                assert words(line) in words(done.out + done.err), command
+            if "--out" in arguments:
+                assert Path(arguments[arguments.index("--out") + 1]).exists(), command
+            else:
+                assert done.out or done.err, command
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if examples(p, [""])], ids=lambda p: p.name)
@@ -57,7 +76,7 @@ def test_examples_run(page, run, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if examples(p, ["needs data"])], ids=lambda p: p.name
 )
-def test_examples_on_the_channel_stocks_run(page, run, mirror, tmp_path, monkeypatch):
+def test_examples_on_the_channel_stocks_run(page, run, originals, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     run_examples(examples(page, ["needs data"]), run)
 
@@ -93,7 +112,7 @@ def test_notebook_runs_on_the_public_interface(path, request, tmp_path):
     code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
     assert not re.search(r"(from|import) inout\.(?!production(_plots)?\b)", code)
     if "sole-7d" in code:
-        request.getfixturevalue("mirror")
+        request.getfixturevalue("originals")
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
     assert any(
         "image/png" in out.get("data", {}) for c in notebook.cells for out in c.get("outputs", [])

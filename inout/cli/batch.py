@@ -10,7 +10,7 @@ from joblib import Parallel, cpu_count, delayed
 from inout.cli.common import explain, show_table, tell, try_out, with_progress
 from inout.cli.estimation import estimation_options, stock_as_asked
 from inout.errors import InputError
-from inout.io.output import safe_name
+from inout.io.results.writers import safe_name
 from inout.messages import Language, Note, collect_notes
 from inout.mixing.assessment import Assessment, assess
 from inout.report.mixing.comparison import beta_table

@@ -10,14 +10,15 @@ def check(
     fleet: Fleet = None,
 ) -> None:
     """Check a stock file and its data, and list every problem. Nothing is written."""
-    from inout.cohort.zones import check_against_source, rebuild
     from inout.messages import collect_notes, warn
+    from inout.single_stock.methods import assess_each
+    from inout.single_stock.source_check import check_against_source
 
     checked = open_stock(stock, years, reference_years, fleet)
     with collect_notes() as notes:
-        for zone in checked.zones:  # some problems, a tuned zone's above all, show only here
-            n, f = rebuild(checked, zone, checked.data.catch_n.sel(zone=zone).values)
-            check_against_source(checked, zone, n, f)
+        # Some problems, a tuned zone's above all, show only when it is assessed.
+        for zone, assessed in assess_each(checked).items():
+            check_against_source(checked, zone, assessed)
     warn(*notes)
     show(checked.name, "bold")
     for key, value in (checked.describe() | {"files read": len(checked.sources)}).items():

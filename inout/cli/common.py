@@ -63,20 +63,19 @@ def open_stock(
     reference_years: str | None = None,
     fleet: str | None = None,
 ) -> "Stock":
-    """Load a stock with the options that override its file."""
-    from inout.io.stock_file import load_stock
+    """Load a stock to assess. One error lists what is wrong with its data and for its methods."""
+    from inout.io.stock_file.load import load_stock
+    from inout.single_stock.methods import with_method_problems
 
-    return load_stock(
-        name,
-        years=year_span(years, "--years"),
-        reference_years=year_span(reference_years, "--reference-years"),
-        fleet=fleet,
+    span, reference = year_span(years, "--years"), year_span(reference_years, "--reference-years")
+    return with_method_problems(
+        lambda: load_stock(name, years=span, reference_years=reference, fleet=fleet)
     )
 
 
 def try_out(out: Path, run: str, inputs: Iterable[Path] = ()) -> None:
     """Refuse an output folder now, if it would be refused once the work is done."""
-    from inout.io.output_folder import try_output_folder
+    from inout.io.results.folder import try_output_folder
     from inout.report.outputs import OUTPUTS
 
     try_output_folder(out, OUTPUTS[run], inputs)

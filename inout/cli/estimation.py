@@ -52,7 +52,7 @@ BetaSource = Annotated[str, _option(help="Where that β comes from.", metavar="T
 
 def estimation_options(given: Mapping[str, Any]) -> dict[str, Any]:
     """The keywords of `inout.assess` among a command's parameters, checked."""
-    from inout.mixing.options import Options
+    from inout.mixing.beta.options import Options
 
     options = {name: given[name] for name in Options.model_fields if given[name] not in (None, ())}
     if "effort_range" in options:

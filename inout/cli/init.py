@@ -12,7 +12,7 @@ Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The folder that hol
 
 def init(folder: Folder = Path()) -> None:
     """Write a commented stock file for the data found in a folder, and try it."""
-    from inout.draft import draft_stock_file
+    from inout.api.draft import draft_stock_file
 
     draft = draft_stock_file(folder)
     for remark in draft.remarks:

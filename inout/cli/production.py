@@ -109,8 +109,8 @@ def production(
     lang: LangOption = Lang.en,
 ) -> None:
     """Fit a production model to catch and effort, or compare several."""
-    from inout.io.output import json_text
-    from inout.io.production_table import locate_series
+    from inout.io.results.writers import json_text
+    from inout.io.tables.production_series import locate_series
     from inout.messages import Language, collect_notes
     from inout.production.analysis import analyse
 
@@ -166,7 +166,7 @@ def _number(text: str) -> float:
 
 def _read(file: str, columns: dict[str, str], keys: dict[str, Any]) -> "pd.DataFrame":
     """The table, checked here so that its errors can name the file."""
-    from inout.io.production_table import read_series
+    from inout.io.tables.production_series import read_series
     from inout.production.series import as_table
 
     table = read_series(file, columns, **keys)

@@ -8,7 +8,7 @@ import typer
 from inout.cli.common import Out, tell
 
 if TYPE_CHECKING:
-    from inout.mixing.simulate import Scenario
+    from inout.simulation.two_stocks import Scenario
 
 README = """\
 # A simulated stock
@@ -66,10 +66,10 @@ def simulate(
     options = {name: value for name, value in locals().items() if name != "out"}
     options["effort"] = effort.value
 
-    from inout.io.output import write_netcdf
-    from inout.io.output_folder import output_folder
-    from inout.io.save import STOCK_FILE, write_stock
-    from inout.mixing import simulate as simulator
+    from inout.io.results.folder import output_folder
+    from inout.io.results.writers import write_netcdf
+    from inout.io.stock_file.save import STOCK_FILE, write_stock
+    from inout.simulation import two_stocks as simulator
 
     stock = simulator.simulate(**options)
     readme = README.format(beta=beta, command=_command(simulator.Scenario(**options)))

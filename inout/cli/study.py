@@ -31,9 +31,9 @@ def study(
     out: Out, stocks: Stocks = 200, scenario: Scenarios = None, seed: Seed = None, jobs: Jobs = None
 ) -> None:
     """Score both estimators of β on simulated stocks: bias, RMSE, coverage and share declined."""
-    from inout.io.output import write_csv, write_json
-    from inout.io.output_folder import output_folder
-    from inout.mixing import study as simulation
+    from inout.io.results.folder import output_folder
+    from inout.io.results.writers import write_csv, write_json
+    from inout.simulation import study as simulation
     from inout.version import __version__
 
     seed = simulation.FIRST_SEED if seed is None else seed

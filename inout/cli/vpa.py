@@ -31,11 +31,11 @@ def vpa(
     lang: LangOption = Lang.en,
 ) -> None:
     """Assess each zone alone, by XSA or from a terminal F, and write a report."""
-    from inout.cohort.single_stock import assess_zones
     from inout.messages import Language
     from inout.report.vpa import write_vpa_report
     from inout.report.vpa.page import zone_finding
     from inout.report.vpa.view import ZoneView
+    from inout.single_stock.zones import assess_zones
 
     loaded = open_stock(stock, years, reference_years)
     try_out(out, "vpa", loaded.input_paths)

@@ -1,1 +1,1 @@
-"""One stock at a time: cohort analysis and per-recruit analysis."""
+"""The cohort analyses: VPA, separable VPA and XSA."""

@@ -6,25 +6,26 @@ The arrays are one year's, over ``(case, age)``. The oldest true age is at the p
 import numpy as np
 
 from inout.arrays import Array
-from inout.cohort.baranov import SOLVERS, numbers_from_catch
+from inout.dynamics.baranov import SOLVERS, numbers_from_catch
+from inout.dynamics.survival import numbers_before, survivors
 from inout.errors import InputError
 from inout.stock import CohortSettings
 
 
 def usual_f(younger_f: Array, settings: CohortSettings) -> Array:
     """The rule for F at the oldest true age: a ratio times the mean F of the ages before it."""
-    return settings.oldest_ratio * younger_f[:, -settings.oldest_ages :].mean(axis=1)
+    averaged = younger_f[:, -settings.oldest_ages :]
+    return settings.oldest_ratio * averaged.sum(axis=1) / averaged.shape[1]
 
 
 def from_given_f(catch: Array, f: Array, m: Array, year: int) -> tuple[Array, Array]:
     """The oldest ages, all fished at `f`, from the catch equation."""
-    if not f.all():
+    if np.count_nonzero(f) < f.size:
         raise InputError(
             f"Year {year}: nothing is caught at the ages that set F at the oldest age. "
             "Choose other years or ages, or give oldest_f."
         )
-    f = np.broadcast_to(f[:, None], catch.shape)
-    return numbers_from_catch(catch, f, m), f
+    return numbers_from_catch(catch, f[:, None], m), f[:, None]
 
 
 def linked(
@@ -32,14 +33,15 @@ def linked(
 ) -> tuple[Array, Array]:
     """The last two ages, where the oldest true age makes up the rest of next year's plus group."""
     plus_n = from_given_f(catch[:, 1:], plus_f, m[:, 1:], year)[0][:, 0]
-    entering = next_plus_group - plus_n * np.exp(-plus_f - m[:, 1])
+    entering = next_plus_group - survivors(plus_n, plus_f + m[:, 1])
     if (entering <= 0).any():
         raise InputError(
             f"Year {year}: the plus group's own survivors outnumber next year's plus group, so "
             "the two cannot be linked. Raise its F (oldest_f, oldest_ratio), or do not link it."
         )
     f = SOLVERS[equation](catch[:, 0], entering, m[:, 0])
-    return np.column_stack([entering * np.exp(f + m[:, 0]), plus_n]), np.column_stack([f, plus_f])
+    n = numbers_before(entering, f + m[:, 0])
+    return np.column_stack([n, plus_n]), np.column_stack([f, plus_f])
 
 
 def in_ratio(
@@ -59,8 +61,8 @@ def in_ratio(
 
     def surplus(log_f: Array, case: np.ndarray) -> Array:
         f = np.exp(log_f)[:, None] * [1, ratio]
-        survivors = numbers_from_catch(catch[case], f, m[case]) * np.exp(-f - m[case])
-        return np.log(survivors.sum(axis=1) / next_plus_group[case])
+        left = survivors(numbers_from_catch(catch[case], f, m[case]), f + m[case])
+        return np.log(left.sum(axis=1) / next_plus_group[case])
 
     bracket = np.log([1e-12, 100 / max(ratio, 1)])
     root = find_root(surplus, tuple(bracket), args=(np.arange(len(catch)),))
@@ -82,8 +84,8 @@ def through_closure(n: Array, m: Array, next_plus_group: Array | None, relative:
     """
     if next_plus_group is None:
         return n[:, -1:] * relative[:, -1:] / relative[:, -2:-1]
-    survivors = (relative[:, -2:] * np.exp(-m[:, -2:])).sum(axis=1)
-    return relative[:, -2:] * (next_plus_group / survivors)[:, None]
+    left = survivors(relative[:, -2:], m[:, -2:]).sum(axis=1)
+    return relative[:, -2:] * (next_plus_group / left)[:, None]
 
 
 def relative_numbers(catch: Array, plus_group: bool) -> Array:

@@ -1,7 +1,5 @@
 """Choose between the rule for F at the oldest age and the source's own table of F."""
 
-from dataclasses import replace
-from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -40,7 +38,7 @@ def _choose(stock: Stock, zone: str, terminal_f: Array) -> Choice:
     if given:
         return data.oldest_f.values, []
     table = None if settings.states_oldest_rule else _from_table(stock, data)
-    younger = len(stock.extent.ages) - stock.extent.plus_group - 1
+    younger = len(stock.extent.true_ages) - 1
     if younger < settings.oldest_ages:
         key = "vpa.few_ages_averaged" if table is None else "vpa.few_ages_table"
         return table, [note(key, zone=name, count=younger)]
@@ -73,13 +71,3 @@ def _biomass(stock: Stock, data: xr.Dataset, terminal_f: Array, oldest: Array | 
         catch, data.m.values, terminal_f, oldest, extent.plus_group, stock.cohort, extent.years
     )
     return np.nansum(n * data.stock_wt.values, axis=1)
-
-
-def settled(stock: Stock, terminal_f: dict[str, Array]) -> dict[str, Any]:
-    """The changes to `stock` that write in these choices, so that its variations keep them."""
-    changes: dict[str, Any] = {"cohort": stock.cohort.with_oldest_rule_stated()}
-    for key, f in terminal_f.items():
-        if (values := choose_oldest_f(stock, key, f)) is not None:
-            by_year = xr.DataArray(values, {"year": stock.extent.years})
-            changes[key] = replace(stock.zones[key], oldest_f=by_year)
-    return changes

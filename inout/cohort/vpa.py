@@ -1,88 +1,88 @@
-"""Cohort analysis (VPA) from a given terminal F."""
+"""Cohort analysis (VPA) as a zone's method: what it needs, and how it is run."""
 
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, ClassVar
 
-import numpy as np
 import xarray as xr
 
 from inout.arrays import Array
 from inout.cohort.back_calculation import back_calculate
+from inout.cohort.needs import vpa_problems
 from inout.cohort.oldest_f import choose_oldest_f
-from inout.cohort.plausible import compare_with_source
-from inout.stock import CohortSettings, Stock, Zone
-from inout.stock.labelled import TableLike
+from inout.dynamics.assessed_stock import AssessedStock
+from inout.dynamics.baranov import f_from_numbers
+from inout.messages import note, warn
+from inout.stock import Stock, Zone
+from inout.stock.labelled import labelled, spans
 
 
-def from_terminal_f(
-    stock: Stock, zone: str, catch: Array, terminal_f: Array, f_factor: Array | float = 1.0
-) -> tuple[Array, Array]:
-    """N and F for `catch` over ``(..., year, age)``, with one zone's M and the stock's settings."""
-    m, extent = stock.data.variables["m"].values[list(stock.zones).index(zone)], stock.extent
-    oldest = choose_oldest_f(stock, zone, terminal_f)
-    return back_calculate(
-        catch, m, terminal_f * f_factor, oldest, extent.plus_group, stock.cohort, extent.years
-    )
+@dataclass(frozen=True)
+class Vpa:
+    """Rebuilds a zone's cohorts from its given terminal F. `Method` documents the members."""
 
+    stock: Stock
+    zone: str
+    name: ClassVar[str] = "terminal_f"
+    assumes_terminal_f: ClassVar[bool] = True
 
-def label_cohorts(stock: Stock, n: Array, f: Array, **attrs: Any) -> xr.Dataset:
-    """N and F by year and age under FLR's names, with units."""
-    variables = {
-        "stock_n": (("year", "age"), n, {"units": "thousands"}),
-        "harvest": (("year", "age"), f, {"units": "1/year"}),
-    }
-    return xr.Dataset(variables, {"year": stock.extent.years, "age": stock.extent.ages}, attrs)
+    @cached_property
+    def data(self) -> xr.Dataset:
+        """The zone's catches and biology."""
+        return self.stock.data.isel(zone=list(self.stock.zones).index(self.zone), drop=True)
 
+    def problems(self) -> list[str]:
+        return vpa_problems(self.stock, self.zone)
 
-def vpa(
-    catch_numbers: TableLike,
-    natural_mortality: TableLike,
-    terminal_f: TableLike,
-    *,
-    oldest_f: TableLike | None = None,
-    plus_group: bool = True,
-    settings: CohortSettings | None = None,
-) -> xr.Dataset:
-    """Rebuild numbers and fishing mortality from catch at age.
+    def assess(self, catch: Array | None = None) -> AssessedStock:
+        return self._from(self.terminal_f(), catch)
 
-    From the last year backwards, F solves C = N′·F/Z·(e^Z − 1), with Z = F + M and N′ the
-    cohort's numbers a year later; then N = N′·e^Z.
+    def perturbed(self, around: AssessedStock, catch: Array, f_factor: Array) -> AssessedStock:
+        terminal_f = around.f.reshape(-1, *around.f.shape[-2:])[0, -1]  # the same for every β
+        return self._from(terminal_f, catch, f_factor)
 
-    Parameters
-    ----------
-    catch_numbers
-        By year and age, in thousands.
-    natural_mortality
-        Per year: a number, a list by age or a table.
-    terminal_f
-        F at age in the last year: a list, or a table of which that year is used.
-    oldest_f
-        F by year at the oldest true age and in the plus group. Default: the rule in `settings`.
-    plus_group
-        Whether the last age holds all older fish.
+    def settled(self) -> Zone:
+        given, extent = self.stock.zones[self.zone], self.stock.extent
+        oldest_f = choose_oldest_f(self.stock, self.zone, self.terminal_f())
+        if oldest_f is None:
+            return given
+        return replace(given, oldest_f=xr.DataArray(oldest_f, {"year": extent.years}))
 
-    Returns
-    -------
-    xarray.Dataset
-        ``stock_n`` (thousands, at the start of the year) and ``harvest`` (F per year).
+    def for_peels(self) -> dict[str, Any]:
+        given, data = self.stock.zones[self.zone], self.stock.of_zone(self.zone)
+        keys = {"oldest_f": None if given.oldest_f is None else data.oldest_f}
+        if given.separable:
+            return keys | {"separable": given.separable}
+        # A table has an F for each peel's last year. A list is used again for all of them.
+        table = labelled(given.terminal_f, f"{self.zone}.terminal_f")
+        terminal_f = table if "year" in table.dims else data.terminal_f
+        return keys | {"terminal_f": terminal_f, "published_n": data.published_n}
 
-    Examples
-    --------
-    >>> import inout
-    >>> zone = inout.load_stock("demo").data.sel(zone="local")
-    >>> vpa(zone.catch_n, 0.1, zone.terminal_f).harvest.dims
-    ('year', 'age')
-    """
-    # A cohort analysis needs no weights, but a stock's checks are the ones to pass.
-    zone = Zone(
-        catch_numbers=catch_numbers,
-        catch_weights=1.0,
-        natural_mortality=natural_mortality,
-        terminal_f=terminal_f,
-        oldest_f=oldest_f,
-        plus_group=plus_group,
-    )
-    stock = Stock(local=zone, cohort=(settings or CohortSettings()).with_oldest_rule_stated())
-    data = stock.of_zone("local")
-    n, f = from_terminal_f(stock, "local", data.catch_n.values, data.terminal_f.values)
-    compare_with_source(data, "local", n, f, np.full(f.shape[1], True))
-    return label_cohorts(stock, n, f, settings=stock.cohort.model_dump_json())
+    def terminal_f(self) -> Array:
+        """F at age in the last year. One that its source rounded to 0 comes from the source's N."""
+        f = self.data.variables["terminal_f"].values.copy()
+        if f.all():
+            return f
+        last = self.stock.of_zone(self.zone).isel(year=-1, age=f == 0)
+        zone, ages = note(f"common.zone_{self.zone}"), spans(last.age.values)
+        warn(note("vpa.f_from_n", zone=zone, ages=ages, year=int(last.year)))
+        cells = zip(last.catch_n.values, last.published_n.values, last.m.values, strict=True)
+        # An empty plus group stays empty at any F.
+        f[f == 0] = [f_from_numbers(catch, n, m) if catch else f.max() for catch, n, m in cells]
+        return f
+
+    def _from(
+        self, terminal_f: Array, catch: Array | None, f_factor: Array | float = 1.0
+    ) -> AssessedStock:
+        data, extent = self.data, self.stock.extent
+        catch = data.catch_n.values if catch is None else catch
+        n, f = back_calculate(
+            catch,
+            data.variables["m"].values,
+            terminal_f * f_factor,
+            choose_oldest_f(self.stock, self.zone, terminal_f),
+            extent.plus_group,
+            self.stock.cohort,
+            extent.years,
+        )
+        return AssessedStock(self.name, catch, n, f, data, extent.plus_group)

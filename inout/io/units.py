@@ -4,7 +4,7 @@ import re
 
 import xarray as xr
 
-from inout.io import cells
+from inout.io.tables import cells
 from inout.messages import note, warn
 
 _KILOGRAMS = {

@@ -7,17 +7,17 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from inout.cohort.zones import check_against_source
 from inout.limits import MAX_WORKERS, require_at_most
 from inout.messages import Language, Note, collect_notes, note, warn
-from inout.mixing.decision import Decision, decide
-from inout.mixing.equilibrium import BETAS, MULTIPLIERS, equilibrium_yield, label_equilibrium
-from inout.mixing.estimate import BetaEstimates, estimate_from
+from inout.mixing.beta.estimate import BetaEstimates, estimate_from
+from inout.mixing.beta.options import Options
+from inout.mixing.beta.verdict import Estimate
 from inout.mixing.headline import AT_PEAK, headline
-from inout.mixing.options import Options
-from inout.mixing.reference import reference_state
-from inout.mixing.split import split_cohorts
-from inout.mixing.verdict import Estimate
+from inout.mixing.yields.curves import BETAS, MULTIPLIERS, equilibrium_yield, label_equilibrium
+from inout.mixing.yields.decision import Decision, decide
+from inout.mixing.yields.reference_years import reference_state
+from inout.mixing.yields.split import split_cohorts
+from inout.single_stock.source_check import check_against_source
 from inout.stock import Stock
 
 TENTHS = BETAS[::10]
@@ -132,13 +132,13 @@ def assess(stock: Stock, *, jobs: int = 1, **options: Any) -> Assessment:
         cells, MAX_CELLS, "years × ages", "Choose fewer years, or fold the oldest ages."
     )
     with collect_notes() as notes:
-        cohorts = split_cohorts(stock, BETAS)
+        stocks = split_cohorts(stock, BETAS)
         # At β = 1 each stock is one zone assessed alone, as its source assessed it.
-        check_against_source(stock, "local", cohorts.zone_a_n[-1], cohorts.local_f[-1])
-        check_against_source(stock, "outer", cohorts.global_n[-1], cohorts.global_f[-1])
-        reference = reference_state(stock, cohorts)
-        curves = label_equilibrium(stock, cohorts, reference, MULTIPLIERS)
-        beta = estimate_from(stock, cohorts, settings, jobs)
+        check_against_source(stock, "local", stocks.zone_a.select(-1))
+        check_against_source(stock, "outer", stocks.global_stock.select(-1))
+        reference = reference_state(stocks, stock.extent.reference_years)
+        curves = label_equilibrium(stock, stocks, reference, MULTIPLIERS)
+        beta = estimate_from(stock, stocks, settings, jobs)
         chosen = _chosen_beta(stock, beta)
         at_estimate = None if chosen is None else equilibrium_yield(stock, chosen).isel(beta=0)
     warn(*notes)

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from inout.messages import Note, note
-from inout.mixing.verdict import Estimate
+from inout.mixing.beta.verdict import Estimate
 
 if TYPE_CHECKING:
     from inout.mixing.assessment import Assessment

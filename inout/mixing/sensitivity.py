@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 
-from inout.cohort.zones import with_oldest_f_settled
 from inout.errors import ConvergenceError, InputError
 from inout.messages import Note, collect_notes, note
 from inout.mixing.assessment import Assessment, assess
-from inout.mixing.equilibrium import BETAS
-from inout.mixing.estimate import FIRM, estimate_from
-from inout.mixing.options import Options
-from inout.mixing.split import split_cohorts
+from inout.mixing.beta.estimate import FIRM, estimate_from
+from inout.mixing.beta.options import Options
+from inout.mixing.beta.verdict import Estimate
 from inout.mixing.variations import JOINT_FACTORS, Variation, variations
-from inout.mixing.verdict import Estimate
+from inout.mixing.yields.curves import BETAS
+from inout.mixing.yields.split import split_cohorts
+from inout.single_stock.methods import with_choices_settled
 from inout.stock import Stock
 
 ESTIMATORS = ("curve_matching", "joint")
@@ -135,7 +135,7 @@ def sensitivity(
     `jobs` is the number of processes, and `progress` may wrap the cases and their count.
     """
     base = assess(stock, jobs=jobs, **options)
-    stock = with_oldest_f_settled(stock)
+    stock = with_choices_settled(stock)
     with collect_notes():  # the base run has told them
         planned = list(variations(replace(base, stock=stock)))
     run = Parallel(jobs, return_as="generator")

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from inout.cohort.zones import rebuild, terminal_f
 from inout.messages import Note, note
 from inout.mixing.assessment import Assessment
-from inout.production.curves import CURVES
+from inout.production.models.curves import CURVES
+from inout.single_stock.methods import checked_methods
 from inout.stock import Stock, Zone
 from inout.stock.labelled import labelled, spans
 
@@ -92,8 +92,7 @@ def _ending_in(stock: Stock, key: str, year: int) -> Zone:
     given = labelled(zone.terminal_f, "terminal_f")
     if "year" in given.indexes and year in given.dropna("year", how="all").year:
         return zone
-    catch = stock.data.catch_n.sel(zone=key, drop=True)
-    return replace(zone, terminal_f=catch.copy(data=rebuild(stock, key, catch.values)[1]))
+    return replace(zone, terminal_f=checked_methods(stock)[key].assess().cohorts().harvest)
 
 
 def _mortalities(stock: Stock) -> Iterator[Variation]:
@@ -103,9 +102,9 @@ def _mortalities(stock: Stock) -> Iterator[Variation]:
             for key, zone in stock.zones.items()
         }
         yield Variation("natural_mortality", note("sensitivity.times", factor=factor), stock=zones)
-    for key, zone in stock.zones.items():
-        for factor in () if zone.tuning else F_FACTORS:
-            f = (terminal_f(stock, key) * factor).tolist()
+    for key, method in checked_methods(stock).items():
+        for factor in F_FACTORS if method.assumes_terminal_f else ():
+            f = (method.assess().f[-1] * factor).tolist()
             label = note("sensitivity.zone_times", zone=note(f"common.zone_{key}"), factor=factor)
-            changed = replace(zone, terminal_f=f, separable=None)
+            changed = replace(stock.zones[key], terminal_f=f, separable=None)
             yield Variation("terminal_f", label, stock={key: changed})

@@ -1,7 +1,7 @@
 """Production models: equilibrium, dynamic, their variants, several species and fleets.
 
 ``__init__.pyi`` lists the public names. Each is imported when it is first used, so that
-`inout.production.curves` needs only NumPy.
+`inout.production.models.curves` needs only NumPy.
 """
 
 import lazy_loader

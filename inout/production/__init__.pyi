@@ -1,12 +1,12 @@
 from .analysis import analyse
-from .catalogue import MODELS
-from .community import Community
-from .fitting import compare, fit, fit_models
-from .fleets import FleetType, Resource, Tactic, share_fleet, simulate_fleets
-from .periods import area_trend, choose_curve, fit_periods, lag_correlations
-from .result import Fit
+from .estimation.fitting import compare, fit, fit_models
+from .estimation.periods import area_trend, choose_curve, fit_periods, lag_correlations
+from .estimation.result import Fit
+from .estimation.uncertainty import bootstrap, joint_region, profile
+from .models.catalogue import MODELS
+from .multispecies.community import Community
+from .multispecies.fleets import FleetType, Resource, Tactic, share_fleet, simulate_fleets
 from .simulation import simulate
-from .uncertainty import bootstrap, joint_region, profile
 
 __all__ = [
     "MODELS",

@@ -11,9 +11,9 @@ import xarray as xr
 from inout.errors import InputError
 from inout.limits import MAX_REPLICATES, require_at_most
 from inout.messages import Note, collect_notes, note, warn
-from inout.production.curves import CURVES
-from inout.production.fitting import compare, fit_models
-from inout.production.periods import (
+from inout.production.estimation.fitting import compare, fit_models
+from inout.production.estimation.parameters import Fixed
+from inout.production.estimation.periods import (
     Choice,
     Periods,
     Span,
@@ -21,10 +21,10 @@ from inout.production.periods import (
     fit_periods,
     lag_correlations,
 )
-from inout.production.result import REFERENCE_POINTS, Fit
+from inout.production.estimation.result import REFERENCE_POINTS, Fit
+from inout.production.estimation.uncertainty import bootstrap, check_level, joint_region, profile
+from inout.production.models.curves import CURVES
 from inout.production.series import Data
-from inout.production.space import Fixed
-from inout.production.uncertainty import bootstrap, check_level, joint_region, profile
 
 # A profile that reaches this many standard errors from the estimate shows them to be no guide.
 _LOPSIDED = 8

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from inout.errors import InputError
-from inout.production.catalogue import find_model
-from inout.production.integrator import COLLAPSED
-from inout.production.problem import bind
+from inout.production.estimation.criterion import bind
+from inout.production.estimation.parameters import Fixed, FreeParameters
+from inout.production.models.catalogue import find_model
+from inout.production.models.integrator import COLLAPSED
 from inout.production.series import FISHERY, Data, as_table
-from inout.production.space import Fixed, Space
 
 
 def simulate(
@@ -45,10 +45,10 @@ def simulate(
     given = given.drop(columns=[name for name in FISHERY if name != driver], errors="ignore")
     # A model binds to observations, and these stand in for the ones about to be made.
     bound, _ = bind(kind, given.assign(**{kind.observes: 1.0}), None, options)
-    space = Space(bound, parameters)
-    if space.free:
-        raise InputError(f"A simulation also needs {', '.join(p.name for p in space.free)}.")
-    p = space.values(np.empty((1, 0)))
+    fixed = FreeParameters(bound, parameters)
+    if fixed.free:
+        raise InputError(f"A simulation also needs {', '.join(p.name for p in fixed.free)}.")
+    p = fixed.values(np.empty((1, 0)))
     with np.errstate(all="ignore"):
         for _ in range(4):
             bound.refine(p, 1e-8)

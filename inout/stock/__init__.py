@@ -1,8 +1,9 @@
 """The labelled stock: two zones' data by year and age, with its settings and checks."""
 
+from inout.stock.method_settings import SeparableSettings, XsaSettings
 from inout.stock.settings import CohortSettings, KnownBeta
 from inout.stock.stock import Source, Stock
-from inout.stock.tuning import SeparableSettings, TuningFleet, XsaSettings
+from inout.stock.surveys import TuningFleet
 from inout.stock.zone import Zone
 
 __all__ = [

@@ -6,7 +6,7 @@ import xarray as xr
 
 from inout.arrays import Array
 from inout.messages import Note, note, warn
-from inout.stock.cut import Extent, Grid
+from inout.stock.grid import Extent, Grid
 from inout.stock.labelled import spans
 
 PROPORTIONS = ("maturity", "f_before_spawning", "m_before_spawning")
@@ -16,7 +16,6 @@ HEAVY_KG = 1000.0
 WEIGHT_JUMP = 10.0
 SOP_TOLERANCE = 1.25
 UNIT_SLIP = (500, 2000)
-BASIS_GAP = 30.0
 
 
 def impossible_values(grid: Grid, key: str, may_be_zero: np.ndarray) -> list[str]:
@@ -58,57 +57,6 @@ def cell_notes(grid: Grid, mask: np.ndarray) -> Note:
         for years, held in ages.items()
     ]
     return note("stock.cells", source=grid.source, cells=cells)
-
-
-def starts_a_cohort(extent: Extent) -> np.ndarray:
-    """The cells from which a VPA works backwards: the last year and the oldest true age."""
-    true_ages = len(extent.ages) - extent.plus_group
-    starts = np.zeros((len(extent.years), len(extent.ages)), dtype=bool)
-    starts[-1, :true_ages] = starts[:, true_ages - 1] = True
-    return starts
-
-
-def empty_cohorts(catch: Grid, empty: np.ndarray, plus_group: bool) -> list[str]:
-    """Name the zero catches that start a cohort, each with the years or ages that avoid it."""
-    oldest = len(catch.ages) - 1 - plus_group
-    caught = (catch.values != 0)[catch.values.any(axis=1)]
-    problems = []
-    for place, column in zip(catch.where(empty), np.flatnonzero(empty.any(axis=0)), strict=True):
-        if column == oldest and empty[:-1].any():
-            ways = _younger_plus_group(catch, caught)
-        else:
-            ways = _older_first_age(catch, int(column)) + earlier_last_year(catch, oldest)
-        problems.append(
-            f"{place}: the catch is 0 where a cohort starts, which would empty that cohort. "
-            f"{', or '.join(ways or ['choose other years or ages']).capitalize()}, or set "
-            'zero_catch = "interpolate" under [cohort].'
-        )
-    return problems
-
-
-def _younger_plus_group(catch: Grid, caught: np.ndarray) -> list[str]:
-    always = np.asarray(caught.all(axis=0))
-    fit = [age for age in range(2, len(catch.ages) - 2) if always[age - 1 : age + 1].all()]
-    return [
-        f"fold the oldest ages with ages = [{catch.ages[0]}, {catch.ages[a]}]" for a in fit[-1:]
-    ]
-
-
-def _older_first_age(catch: Grid, column: int) -> list[str]:
-    first = int((catch.values[-1] != 0).argmax())
-    if not column < first <= len(catch.ages) - 3:
-        return []
-    return [f"start at an older age with ages = [{catch.ages[first]}, {catch.ages[-1]}]"]
-
-
-def earlier_last_year(catch: Grid, oldest: int) -> list[str]:
-    """The advice to end in the latest year that has a catch at every true age, if there is one."""
-    full = np.flatnonzero((catch.values[:, : oldest + 1] != 0).all(axis=1))
-    return [
-        f"end earlier with years = [{catch.years[0]}, {catch.years[row]}]"
-        for row in full[-1:]
-        if row >= 2
-    ]
 
 
 def unfished_ages(catch: Grid) -> list[str]:
@@ -175,21 +123,3 @@ def sums_of_products(products: Array, landings: Array, years: list[int], source:
         f"{np.median(ratio[slip]):.4g} times the landings. A factor near 1000 is a unit slip: "
         "give numbers in thousands, weights in kg and landings in tonnes."
     ]
-
-
-def one_basis(catch: Array, m: Array, terminal_f: Array, extent: Extent, source: str) -> None:
-    """Warn where the terminal F implies far fewer fish than earlier cohorts are known to have had.
-
-    That is what landings give with an F that includes discards. A cohort's later catches are a
-    floor on its numbers that needs no F.
-    """
-    floor = np.nan_to_num(catch)
-    for year in range(len(floor) - 2, -1, -1):
-        floor[year, :-1] += floor[year + 1, 1:]
-    usual = np.median(floor[:-1], axis=0)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        z = terminal_f + m[-1]
-        implied = catch[-1] * z / (terminal_f * -np.expm1(-z))
-    for column in np.flatnonzero((implied > 0) & (implied * BASIS_GAP < usual)):
-        where = {"source": source, "age": extent.ages[column], "year": extent.years[-1]}
-        warn(note("stock.basis", **where, implied=implied[column], usual=usual[column]))

@@ -1,21 +1,20 @@
 """Assemble both zones and the reference fleets into one labelled dataset."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from inout.errors import InputError, suggest
 from inout.messages import note, warn
-from inout.stock.cut import Extent, interpolate_years
 from inout.stock.extent import MAX_AGES, choose_extent
+from inout.stock.given import Given
+from inout.stock.grid import Extent, interpolate_years
 from inout.stock.labelled import PLUS_AGE, Unread, labelled, spans
 from inout.stock.prepare import BY_AGE, BY_YEAR, TABLES, Preparation, yearly
+from inout.stock.surveys import TuningFleet, checked_surveys, survey_data
 from inout.stock.zone import Zone
-
-if TYPE_CHECKING:
-    from inout.stock.stock import Stock
 
 Tables = dict[str, xr.DataArray]
 AT_AGE = ("zone", "year", "age")
@@ -49,9 +48,12 @@ BIOLOGY = {
 }
 
 
-def assemble(stock: "Stock") -> tuple[xr.Dataset, xr.Dataset, Extent]:
-    """The stock's data, its source's estimates and its extent; or one error for all problems."""
-    problems: list[str] = []
+def assemble(stock: Given, problems: list[str]) -> dict[str, Any]:
+    """The fields that a `Stock` prepares. All that is wrong goes into `problems`.
+
+    With any problem there is no dataset, but the extent and the catches still come back, so that
+    a method can add what it would object to.
+    """
     tables = {key: _tables(key, zone, stock, problems) for key, zone in stock.zones.items()}
     problems += _absent_inputs(stock)
     series = _series(stock, problems)
@@ -67,18 +69,26 @@ def assemble(stock: "Stock") -> tuple[xr.Dataset, xr.Dataset, Extent]:
         stock.reference_years,
         problems,
     )
-    problems += _unfit_settings(stock, extent)
+    problems += _unfit_fbar_ages(stock, extent)
     _tell_of_assumptions(stock, tables)
-    arrays = {
-        key: Preparation(held, extent, stock.cohort, problems).arrays(bool(stock.zones[key].tuning))
-        for key, held in tables.items()
-    }
+    zones = {key: Preparation(held, extent, stock.cohort, problems) for key, held in tables.items()}
+    fills = stock.cohort.zero_catch == "interpolate"
+    arrays = {key: zones[key].arrays(fills and not stock.zones[key].tuning) for key in zones}
     cpue = {name: _cpue(table, extent, problems) for name, table in series.items()}
+    surveys = {key: _surveys(key, zone, problems) for key, zone in stock.zones.items()}
+    catch_grids = {key: zone.catch for key, zone in zones.items()}
+    prepared = {"extent": extent, "surveys": surveys, "catch_grids": catch_grids}
     if problems or len(tables) < len(stock.zones):
-        raise InputError(*dict.fromkeys(problems))
+        return prepared
     _share_biology(arrays, tables)
-    data = _dataset(arrays, cpue, extent).assign_attrs(name=stock.name)
-    return data.drop_vars(PUBLISHED), data[list(PUBLISHED)], extent
+    data = _dataset(arrays, cpue, extent).assign(survey_data(surveys, extent))
+    data.attrs["name"] = stock.name
+    return prepared | {"data": data.drop_vars(PUBLISHED), "published": data[list(PUBLISHED)]}
+
+
+def _surveys(key: str, zone: Zone, problems: list[str]) -> tuple[TuningFleet, ...]:
+    readable = [held for held in (zone.tuning, zone.surveys) if not isinstance(held, InputError)]
+    return checked_surveys([fleet for held in readable for fleet in held], key, problems)
 
 
 def _whole_catch(tables: Tables) -> xr.DataArray:
@@ -90,7 +100,7 @@ def _whole_catch(tables: Tables) -> xr.DataArray:
     return landed.copy(data=landed.values + np.nan_to_num(discarded.values))
 
 
-def _tell_of_assumptions(stock: "Stock", tables: Mapping[str, Tables]) -> None:
+def _tell_of_assumptions(stock: Given, tables: Mapping[str, Tables]) -> None:
     for key, held in tables.items():
         zone, catch = stock.zones[key], held["catch_numbers"]
         if zone.terminal_f_from and zone.terminal_f is not None:
@@ -111,7 +121,8 @@ def _dataset(arrays: Mapping[str, Any], cpue: Mapping[str, Any], extent: Extent)
     return xr.Dataset(variables, coords)
 
 
-def _tables(key: str, zone: Zone, stock: "Stock", problems: list[str]) -> Tables:
+def _tables(key: str, zone: Zone, stock: Given, problems: list[str]) -> Tables:
+    """A zone's tables with their labels checked. One that fails is reported and left out."""
     given = {name: (getattr(zone, name), f"{key}.{name}") for name in TABLES}
     if zone.natural_mortality is None:
         given["natural_mortality"] = (stock.natural_mortality, "natural_mortality")
@@ -140,38 +151,20 @@ def _check_catch(name: str, table: xr.DataArray) -> None:
         raise InputError(f"{source}: found age {oldest}. Are the years and ages swapped?")
 
 
-def _absent_inputs(stock: "Stock") -> list[str]:
+def _absent_inputs(stock: Given) -> list[str]:
     problems = []
     if stock.local.catch_weights is None:
         problems.append("local.catch_weights: none is given. Give mean weights at age in kg.")
     if stock.local.natural_mortality is None and stock.natural_mortality is None:
         problems.append("natural_mortality: none is given. Give a number, a list or a table.")
-    for key, zone in stock.zones.items():
-        for setting in (zone.tuning, zone.xsa, zone.separable):
+    for zone in stock.zones.values():
+        for setting in (zone.tuning, zone.surveys, zone.xsa, zone.separable):
             problems += setting.problems if isinstance(setting, InputError) else ()
-        ways = [zone.terminal_f is not None, bool(zone.tuning), zone.separable is not None]
-        if sum(ways) != 1:
-            problems.append(
-                f"{key}: give one of terminal_f, tuning and separable; found {sum(ways)} of them."
-            )
-        if zone.xsa is not None and not zone.tuning:
-            problems.append(f"{key}.xsa: there are no fleets to tune to. Give {key}.tuning.")
     return problems
 
 
-def _unfit_settings(stock: "Stock", extent: Extent) -> list[str]:
-    younger = len(extent.ages) - extent.plus_group - 1
-    averaged = any(zone.oldest_f is None and not zone.tuning for zone in stock.zones.values())
+def _unfit_fbar_ages(stock: Given, extent: Extent) -> list[str]:
     problems = []
-    is_stated = "oldest_ages" in stock.cohort.model_fields_set
-    if averaged and is_stated and stock.cohort.oldest_ages > younger:
-        problems.append(
-            f"cohort.oldest_ages: F is averaged over {stock.cohort.oldest_ages} ages, but ages "
-            f"{spans(extent.ages)} have {younger} below the oldest true age. Lower it."
-        )
-    for key in ("link_plus_group", "plus_group_ratio"):
-        if getattr(stock.cohort, key) and not extent.plus_group:
-            problems.append(f"cohort.{key}: the stock has no plus group. Take it out.")
     if (fbar := stock.fbar_ages) and not extent.ages[0] <= fbar[0] <= fbar[1] <= extent.ages[-1]:
         problems.append(
             f"fbar_ages: found {fbar[0]}–{fbar[1]}, but the assessed ages are "
@@ -180,7 +173,7 @@ def _unfit_settings(stock: "Stock", extent: Extent) -> list[str]:
     return problems
 
 
-def _series(stock: "Stock", problems: list[str]) -> Tables:
+def _series(stock: Given, problems: list[str]) -> Tables:
     given: Mapping[str, Any] = stock.fleets
     if stock.fleet is not None and stock.fleet not in given:
         problems.append(f"fleet: there is no fleet {stock.fleet!r}. {suggest(stock.fleet, given)}")

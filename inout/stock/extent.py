@@ -7,7 +7,7 @@ import xarray as xr
 
 from inout.errors import InputError
 from inout.messages import note, warn
-from inout.stock.cut import Extent
+from inout.stock.grid import Extent
 from inout.stock.labelled import PLUS_AGE, spans
 
 Span = tuple[int, int]

@@ -17,7 +17,7 @@ REPORTED = "reported"  # the place of a cell that could not be read, and has its
 
 
 class Unread(InputError):
-    """Some cells of a table could not be read. `rest` holds the others, to be checked too."""
+    """Part of a table or a stock is at fault. `rest` holds the remainder, to be checked too."""
 
     def __init__(self, *problems: str, rest: Any = None) -> None:
         super().__init__(*problems)

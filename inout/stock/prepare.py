@@ -11,7 +11,7 @@ from inout.arrays import Array
 from inout.errors import InputError
 from inout.messages import note, warn
 from inout.stock import checks
-from inout.stock.cut import (
+from inout.stock.grid import (
     Extent,
     Grid,
     fold_numbers,
@@ -21,6 +21,7 @@ from inout.stock.cut import (
     on_grid,
     past_its_plus_group,
     raise_discards,
+    zeros_that_start_cohorts,
 )
 from inout.stock.labelled import PLACE, PLUS_AGE, spans
 from inout.stock.published import published_arrays
@@ -59,12 +60,15 @@ class Preparation:
         last = oldest if self.extent.plus_group else self.extent.ages[-1]
         self.unfolded_ages = sorted({*self.extent.ages, *range(self.extent.ages[-1], last + 1)})
 
-    def arrays(self, tuned: bool) -> dict[str, Array]:
-        """The zone's variables, under FLR's names. What is not given is NaN."""
+    def arrays(self, fill_zeros: bool) -> dict[str, Array]:
+        """The zone's variables, under FLR's names. What is not given is NaN.
+
+        `fill_zeros` interpolates the zero catches that would start a cohort.
+        """
         landed, has_landed = self._numbers("catch_numbers")
         discarded, has_discarded = self._numbers("discard_numbers", landed)
         checks.tell_of_catch_left_out(self.caught, self.extent)
-        found = self._catch(landed, discarded, has_landed & has_discarded, tuned)
+        found = self._catch(landed, discarded, has_landed & has_discarded, fill_zeros)
         counted = {
             "catch_weights": landed.values,
             "discard_weights": discarded.values,
@@ -76,14 +80,12 @@ class Preparation:
         found |= published_arrays(self.tables, self.extent, found["catch_n"], found["landings"])
         found["terminal_f"] = self._terminal_f(found["catch_n"][-1], found["published_n"][-1])
         found["oldest_f"] = self._oldest_f(found["catch_n"])
-        if "terminal_f" in self.tables:
-            source = self.tables["terminal_f"].attrs["source"]
-            checks.one_basis(found["catch_n"], found["m"], found["terminal_f"], self.extent, source)
         return found
 
     def _grid(
         self, key: str, ages: list[int], years: list[int] | None = None, may_be_zero: Any = False
     ) -> Grid | None:
+        """One table over the assessed years, with its impossible values reported."""
         if key not in self.tables:
             return None
         table, extent = self.tables[key], replace(self.extent, years=years or self.extent.years)
@@ -146,18 +148,17 @@ class Preparation:
             warn(note(key, cells=checks.cell_notes(grid, mask)))
 
     def _catch(
-        self, landed: Grid, discarded: Grid, given: np.ndarray, tuned: bool
+        self, landed: Grid, discarded: Grid, given: np.ndarray, fill_zeros: bool
     ) -> dict[str, Array]:
+        """Numbers landed, discarded and caught, with the plus group folded."""
         landings_n, discards_n = (fold_numbers(g.values, self.n_ages) for g in (landed, discarded))
-        total = landed.folded(landings_n + discards_n)
+        self.catch = total = landed.folded(landings_n + discards_n)
         self.problems += checks.unfished_ages(total)
-        self._closed_years(total, tuned)
-        # XSA starts cohorts from their survivors, so a zero catch empties none.
-        empty = (total.values == 0) & checks.starts_a_cohort(self.extent) & (not tuned)
-        empty &= total.values.any(axis=1, keepdims=True) & total.values.any(axis=0)
-        if empty.any() and self.settings.zero_catch == "stop":
-            self.problems += checks.empty_cohorts(total, empty, self.extent.plus_group)
-        elif empty.any():
+        if (closed := ~total.values.any(axis=1)).any():
+            years = spans(np.array(total.years)[closed])
+            warn(note("stock.closed_years", source=total.source, years=years))
+        empty = zeros_that_start_cohorts(total.values, len(self.extent.true_ages) - 1) & fill_zeros
+        if empty.any():
             self._note_cells("stock.zero_filled", total, empty)
             landed_share = np.nansum(landings_n, 0) / np.maximum(np.nansum(total.values, 0), 1e-300)
             filled = interpolate_years(total.values, empty)
@@ -171,20 +172,8 @@ class Preparation:
             "observed": (fold_numbers(1.0 * ~given, self.n_ages) == 0) & ~empty,
         }
 
-    def _closed_years(self, catch: Grid, tuned: bool) -> None:
-        closed = np.count_nonzero(catch.values, axis=1) == 0
-        if closed[-1] and not tuned:
-            oldest = self.n_ages - 1 - self.extent.plus_group
-            ways = checks.earlier_last_year(catch, oldest) or ["choose other years"]
-            self.problems.append(
-                f"{catch.source}, year {catch.years[-1]}: nothing is caught in the last year, so "
-                f"no terminal F can start the cohorts. {ways[0].capitalize()}."
-            )
-        elif closed.any():
-            years = spans(np.array(catch.years)[closed])
-            warn(note("stock.closed_years", source=catch.source, years=years))
-
     def _weights(self, key: str, numbers: Array) -> Array:
+        """Mean weights, folded by `numbers`, with those that are needed and missing filled in."""
         grid = self._grid(key, self.unfolded_ages)
         if grid is None:
             return self._blank()

@@ -7,7 +7,7 @@ import xarray as xr
 
 from inout.arrays import Array
 from inout.messages import note, warn
-from inout.stock.cut import Extent, fold_numbers
+from inout.stock.grid import Extent, fold_numbers
 
 # A stock is rarely under a twentieth of its yearly catch, or over 500 times it. Outside that
 # the estimates are in other units. The test does not use our own result, which it is to check.

@@ -10,12 +10,13 @@ import pandas as pd
 import xarray as xr
 
 from inout.messages import Note, collect_notes, warn
-from inout.stock.cut import Extent
 from inout.stock.dataset import assemble
 from inout.stock.extent import Span, reference_years_after
-from inout.stock.labelled import TableLike, spans
-from inout.stock.settings import CohortSettings, KnownBeta
-from inout.stock.zone import Zone
+from inout.stock.given import Given
+from inout.stock.grid import Extent, Grid
+from inout.stock.labelled import Unread, spans
+from inout.stock.settings import KnownBeta
+from inout.stock.surveys import TuningFleet
 
 
 @dataclass(frozen=True)
@@ -29,8 +30,10 @@ class Source:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Stock:
-    """The data and settings of one In/Out case. Building it runs every check.
+class Stock(Given):
+    """The data and settings of one In/Out case. Building it checks the data.
+
+    What an assessment method needs besides, such as a terminal F, is asked for when it is run.
 
     Attributes
     ----------
@@ -55,21 +58,12 @@ class Stock:
         The prepared dataset over ``zone``, ``year`` and ``age``, with FLR's variable names.
     published
         The source's own N, F and spawning biomass over the same labels, NaN where it has none.
+    surveys
+        Each zone's `tuning` and `surveys`, checked, over all their own years and ages.
     notes
         Every warning about the data.
     """
 
-    name: str = "Stock"
-    local: Zone
-    outer: Zone | None = None
-    cpue: TableLike | Mapping[str, TableLike] | None = None
-    fleet: str | None = None
-    years: Span | None = None
-    ages: Span | None = None
-    reference_years: Span | None = None
-    natural_mortality: TableLike | None = None
-    fbar_ages: Span | None = None
-    cohort: CohortSettings = field(default_factory=CohortSettings)
     known_beta: KnownBeta | None = None
     morphometrics: pd.DataFrame | None = None
     assumptions: Sequence[str | Mapping[str, str]] = ()
@@ -80,18 +74,22 @@ class Stock:
     data: xr.Dataset = field(init=False)
     published: xr.Dataset = field(init=False)
     extent: Extent = field(init=False)
+    surveys: Mapping[str, Sequence[TuningFleet]] = field(init=False)
+    catch_grids: Mapping[str, Grid] = field(init=False)  # lets a method name a cell of a file
     notes: tuple[Note, ...] = field(init=False)
 
     def __post_init__(self) -> None:
+        problems: list[str] = []
         try:
             with collect_notes() as notes:
                 warn(*self.input_notes)
-                data, published, extent = assemble(self)
+                prepared = assemble(self, problems)
         finally:
             warn(*notes)
-        prepared = {"data": data, "published": published, "extent": extent, "notes": tuple(notes)}
-        for name, value in prepared.items():
+        for name, value in (prepared | {"notes": tuple(notes)}).items():
             object.__setattr__(self, name, value)
+        if "data" not in prepared:
+            raise Unread(*dict.fromkeys(problems), rest=self)
 
     def replace(self, **changes: Any) -> "Stock":
         """A new stock with other data or settings: ``stock.replace(years=(1990, 2010))``.
@@ -109,26 +107,24 @@ class Stock:
             changes.setdefault("fbar_ages", None)
         return replace(self, **changes)
 
-    @property
-    def zones(self) -> dict[str, Zone]:
-        """The zones that are given, under the names ``local`` and ``outer``."""
-        return {"local": self.local} | ({"outer": self.outer} if self.outer else {})
-
     def of_zone(self, zone: str) -> xr.Dataset:
         """One zone's `data` and `published` estimates."""
         return self.data.assign(self.published).sel(zone=zone, drop=True)
 
     @property
-    def fleets(self) -> Mapping[str, TableLike]:
-        """Each fleet's CPUE as given, by name."""
-        if isinstance(self.cpue, Mapping):
-            return self.cpue
-        return {} if self.cpue is None else {self.fleet or "CPUE": self.cpue}
-
-    @property
     def reference_fleet(self) -> str | None:
         """The name of the fleet whose CPUE gives the effort series."""
         return self.fleet or next(iter(self.fleets), None)
+
+    @property
+    def mean_f_ages(self) -> Span:
+        """The first and last age of mean F: `fbar_ages`, or else its default.
+
+        That is all true ages but the youngest, which is barely fished, and the oldest, whose F is
+        largely assumed. With fewer than three true ages, all of them.
+        """
+        ages = self.extent.true_ages[1:-1] or self.extent.true_ages
+        return self.fbar_ages or (ages[0], ages[-1])
 
     @property
     def input_paths(self) -> list[Path]:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from inout.stock.labelled import TableLike
-from inout.stock.tuning import SeparableSettings, TuningFleet, XsaSettings
+from inout.stock.method_settings import SeparableSettings, XsaSettings
+from inout.stock.surveys import TuningFleet
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -44,8 +45,10 @@ class Zone:
         checked against. Where `terminal_f` is rounded to 0, F is taken from these numbers.
     oldest_f
         F at the oldest true age by year, in place of the mean of the ages before it.
+    surveys
+        Indices at age that are kept as data, and choose no method.
     tuning, xsa, separable
-        In place of `terminal_f`: fleets for an XSA with its controls, or a separable VPA.
+        In place of `terminal_f`: indices to tune an XSA to, with its controls, or a separable VPA.
     plus_group
         Whether the last age holds all older fish.
     """
@@ -72,3 +75,4 @@ class Zone:
     published_n: TableLike | None = None
     published_ssb: TableLike | None = None
     terminal_f_from: Literal["catch_curve"] | None = None
+    surveys: Sequence[TuningFleet] = ()

@@ -133,7 +133,7 @@ def test_several_stocks_carry_on_past_a_failure(run, tmp_path):
     assert "absent.toml could not be assessed" in page
 
 
-def test_all_seven_channel_stocks(run, mirror, tmp_path):
+def test_all_seven_channel_stocks(run, originals, tmp_path):
     assert run("assess", "--all", "--out", tmp_path, "--replicates", 100, "--jobs", 2).status == 0
     stocks = summary_in(tmp_path)["stocks"]
     assert len(stocks) == 7

@@ -3,9 +3,9 @@ import tomllib
 import numpy as np
 import pytest
 
-from inout.io.fleet_file import fleet_file_text
-from inout.io.stock_file import load_stock
-from inout.io.suite import write_suite
+from inout.io.lowestoft.fleet_file import fleet_file_text
+from inout.io.lowestoft.suite import write_suite
+from inout.io.stock_file.load import load_stock
 from inout.messages import collect_notes
 from inout.stock import TuningFleet
 from tests.io import samples

@@ -7,8 +7,8 @@ import xarray as xr
 
 from inout.cli import simulate as command
 from inout.io.bundled import bundled_folder
-from inout.io.stock_file import load_stock
-from inout.mixing.simulate import Scenario, simulate, simulated_truth
+from inout.io.stock_file.load import load_stock
+from inout.simulation.two_stocks import Scenario, simulate, simulated_truth
 
 
 def recorded_command(folder):

@@ -2,7 +2,7 @@ import subprocess
 import sys
 
 from inout.io.bundled import bundled_stock_files
-from inout.io.stock_file import find_stock_file
+from inout.io.stock_file.load import find_stock_file
 from tests.io.samples import stock_folder
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from inout.io.results import load_results
+from inout.io.results.saved import load_results
 from tests.cohort.xsa_reference import RUNS, reference_run, table
 from tests.cohort.xsa_simulated import NO_SHRINKAGE, simulate
 

@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from inout.cohort.separable import separable_vpa
+from inout import separable_vpa
 from inout.errors import ConvergenceError, InputError
 from inout.messages import collect_notes
 from inout.stock import SeparableSettings

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import inout
-from inout.cohort.baranov import catch_from_numbers, exact_f
+from inout.dynamics.baranov import catch_from_numbers, exact_f
 
 YEARS, AGES = range(2000, 2012), range(1, 8)
 

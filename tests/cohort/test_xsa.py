@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from pydantic import ValidationError
 
-from inout.cohort.baranov import catch_from_numbers
-from inout.cohort.xsa import xsa
+from inout import xsa
+from inout.dynamics.baranov import catch_from_numbers
 from inout.errors import ConvergenceError, InputError
 from inout.messages import collect_notes
 from inout.stock import TuningFleet, XsaSettings

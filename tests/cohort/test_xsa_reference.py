@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from inout.cohort.xsa import xsa
+from inout import xsa
 from inout.errors import ConvergenceError, InputError
 from inout.messages import collect_notes
 from tests.cohort.xsa_reference import RUNS, plaice_fleets, reference_run, table

@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from inout import assess_zones
 from inout.io.bundled import bundled_folder
-from inout.io.selection import Selection
-from inout.io.sources import Reader
-from inout.io.stock_file import load_stock
-from inout.io.suite import read_fleets, read_suite
-from inout.io.tables import read_table
+from inout.io.lowestoft.suite import read_fleets, read_suite
+from inout.io.reader import Reader
+from inout.io.stock_file.load import load_stock
+from inout.io.tables.read import read_table
+from inout.io.tables.selection import Selection
 from inout.messages import collect_notes
 
 ZONES = {
@@ -129,7 +130,7 @@ def test_a_plus_group_that_the_header_hides(shared, mirror, tmp_path):
 
 
 @pytest.mark.parametrize("name", ZONES)
-def test_each_zone_holds_the_observed_tables(shared, mirror, name):
+def test_each_zone_holds_the_observed_tables(shared, originals, name):
     for zone, code in zip(stock(name).zones.values(), ZONES[name], strict=True):
         paths = {key: shared / f"data/tidy/{code}/{slot}.csv" for key, slot in SLOTS.items()}
         keys = [key for key in SLOTS if getattr(zone, key) is not None and paths[key].exists()]
@@ -140,7 +141,7 @@ def test_each_zone_holds_the_observed_tables(shared, mirror, name):
 
 
 @pytest.mark.parametrize("name", SPLIT)
-def test_a_split_stock_adds_up_and_follows_the_landings(shared, mirror, name):
+def test_a_split_stock_adds_up_and_follows_the_landings(shared, originals, name):
     (code, division), data = SPLIT[name], stock(name).data
     for slot in ("catch_n", "landings_n"):
         assert_same(data[slot].sum("zone"), shared / f"data/tidy/{code}/{slot}.csv", part=True)
@@ -176,26 +177,28 @@ def test_a_split_stock_adds_up_and_follows_the_landings(shared, mirror, name):
         ("cod-7e", "FR-OTDEF LPUE", "cod.27.7e-k__FR-OTDEF-LPUE"),
     ],
 )
-def test_the_fleets(shared, mirror, name, fleet, series):
+def test_the_fleets(shared, originals, name, fleet, series):
     assert_same(stock(name).fleets[fleet], shared / f"data/tidy/indices/{series}.csv", part=True)
 
 
 @pytest.mark.parametrize("name", [*ZONES, *SPLIT])
-def test_the_only_warnings_are_of_filled_gaps_and_ages_left_out(mirror, name):
+def test_the_only_warnings_are_of_filled_gaps_and_ages_left_out(originals, name):
     expected = {"stock.weights_filled"} if name in ("plaice-7d", "whiting-7d", "cod-7e") else set()
     expected |= {"stock.discards_raised"} if name == "plaice-7d" else set()
     expected |= {"stock.catch_left_out"} if name in ("sole-7e", "plaice-7e") else set()
     assert {item.key for item in stock(name).notes} == expected
 
 
-def test_landings_with_a_total_f_are_caught(mirror):
+def test_landings_with_a_total_f_are_caught(originals):
     plaice = stock("plaice-7d")
     local = type(plaice.local)(**vars(plaice.local) | {"discard_numbers": None})
     with collect_notes():
-        assert "F at age 1 in 2015 implies 4" in str(plaice.replace(local=local).notes)
+        assert "F at age 1 in 2015 implies 4" in str(
+            assess_zones(plaice.replace(local=local)).notes
+        )
 
 
-def test_sole_reaches_its_other_years_and_fleets(mirror):
+def test_sole_reaches_its_other_years_and_fleets(originals):
     assert stock("sole-7d").extent.years == list(range(1982, 1996))
     later = load_stock("sole-7d", years=(1982, 2019), fleet="BE-CBT-LPUE")
     assert later.extent.reference_years == [2017, 2018, 2019]

@@ -11,7 +11,7 @@ from requests.exceptions import ProxyError, SSLError
 from inout.errors import InputError
 from inout.io import files
 from inout.io.download import Downloads
-from inout.io.stock_file import load_stock
+from inout.io.stock_file.load import load_stock
 from tests.io.samples import write
 
 CONTENT = b"year,value\n2001,5\n"

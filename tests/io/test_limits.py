@@ -7,8 +7,10 @@ import zipfile
 import pytest
 
 from inout.errors import InputError
-from inout.io import files, r_parser, workbook_page
-from inout.io.tables import read_table
+from inout.io import files
+from inout.io.flr import r_parser
+from inout.io.tables import workbook_page
+from inout.io.tables.read import read_table
 from tests.io.samples import CATCH, r, rds, rows, workbook, write
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import inout
-from inout.mixing.estimate import estimate_beta
+from inout.mixing.beta.estimate import estimate_beta
 
 QUICK = {"joint": False, "replicates": 0}
 SIMULATED = inout.simulate(0.8, seed=0)

@@ -1,14 +1,17 @@
-"""Eastern Channel sole, 1982–1995, against the figures of a separate implementation."""
+"""Eastern Channel sole, 1982–1995, against the figures of a separate implementation.
+
+They are refits of today's public data, and none is a figure that the paper prints.
+"""
 
 import pytest
 from numpy.testing import assert_allclose
 
 import inout
-from inout.mixing.estimate import estimate_beta
+from inout.mixing.beta.estimate import estimate_beta
 
 
 @pytest.fixture(scope="module")
-def sole(mirror):
+def sole(originals):
     return inout.load_stock("sole-7d")
 
 
@@ -42,7 +45,7 @@ def test_six_points_make_a_weak_estimate(sole):
     assert "6 points" in str(match.beta.reasons[0])
 
 
-def test_the_headline_gives_the_cost_of_more_effort_and_the_flip(mirror):
+def test_the_headline_gives_the_cost_of_more_effort_and_the_flip(originals):
     known = inout.KnownBeta(value=0.9, range=(0.7, 1.0))
     stock = inout.load_stock("sole-7d").replace(known_beta=known, cpue=None)
     finding = inout.assess(stock, joint=False).summary()["finding"]

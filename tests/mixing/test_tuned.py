@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from inout.cohort.single_stock import assess_zones
-from inout.cohort.xsa import xsa
-from inout.io.stock_file import load_stock
-from inout.mixing.equilibrium import equilibrium_yield
+from inout import xsa
+from inout.io.stock_file.load import load_stock
+from inout.mixing.yields.curves import equilibrium_yield
+from inout.single_stock.zones import assess_zones
 from inout.stock import SeparableSettings, Stock, XsaSettings
 from tests.cohort.xsa_simulated import NO_SHRINKAGE, simulate
 
@@ -53,12 +53,16 @@ def test_at_the_true_beta_both_true_stocks_come_back():
     assert_allclose(n.sel(stock="global"), wide.n, rtol=1e-7)
 
 
-def test_channel_plaice_is_tuned_in_both_zones(mirror):
+def test_channel_plaice_is_tuned_in_both_zones(originals):
     stock = load_stock("plaice-7d/tuned")
     alone, curves = assess_zones(stock), equilibrium_yield(stock, BETAS, [0.5, 1])
     assert [zone.method for zone in alone.zones.values()] == ["xsa", "xsa"]
     assert (curves["yield"] > 0).all()
     untuned = load_stock("plaice-7d").data
-    assert stock.data.drop_vars("terminal_f").equals(untuned.drop_vars("terminal_f"))
+    assert (
+        stock.data.drop_dims("survey")
+        .drop_vars("terminal_f")
+        .equals(untuned.drop_vars("terminal_f"))
+    )
     for name, zone in (("local", "local"), ("global", "outer")):
         assert_allclose(curves.stock_n.sel(beta=1, stock=name), alone[zone].cohorts.stock_n, 1e-7)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from inout import production
-from inout.io.production_table import read_series
+from inout.io.tables.production_series import read_series
 
 HALIBUT = read_series("halibut")
 YELLOWFIN = read_series("atlantic-yellowfin")

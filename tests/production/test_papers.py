@@ -1,4 +1,8 @@
-"""The papers' tables, against a separate implementation's refit, to the last digit it gives."""
+"""The papers' tables, against a separate implementation's refit, to the last digit it gives.
+
+The expected values are those refits, except where a test names the paper's own.
+The manual's page on production models sets them beside the printed figures.
+"""
 
 from decimal import Decimal
 

@@ -66,7 +66,7 @@ def documented(kind):
     fields += list(kind.model_fields) if issubclass(kind, BaseModel) else []
     members = [
         name
-        for name, member in vars(kind).items()
+        for name, member in inspect.getmembers_static(kind)
         if (inspect.isfunction(member) or isinstance(member, property)) and member.__doc__
     ]
     named = [name for name in fields if re.search(rf"\b{name}\b", kind.__doc__ or "")]

@@ -8,7 +8,7 @@ from inout.messages import Language, catalogue
 from inout.production.analysis import Examined
 from inout.report.production import files, tables
 from tests.production.cases import CASES, HALIBUT, TWO_YEARS, refit, simulated
-from tests.production.test_community_and_fleets import PAIR, RESOURCES, TACTICS
+from tests.production.multispecies.test_community_and_fleets import PAIR, RESOURCES, TACTICS
 
 
 def legend(figure):

@@ -6,13 +6,13 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from inout.cohort.single_stock import assess_zones
-from inout.io.results import load_results
+from inout.io.results.saved import load_results
 from inout.messages import Language
 from inout.report.page import Chart, Paragraph, Table
 from inout.report.vpa import write_vpa_report
 from inout.report.vpa.page import vpa_page
 from inout.report.vpa.view import ices_round
+from inout.single_stock.zones import assess_zones
 from inout.stock import SeparableSettings, Stock, XsaSettings
 from tests.cohort.xsa_simulated import simulate
 

@@ -6,8 +6,10 @@ import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 
+from inout import assess_zones
 from inout.errors import InputError
 from inout.messages import collect_notes
+from inout.single_stock.methods import checked_methods
 from inout.stock import CohortSettings, Stock, Zone
 from tests.io.samples import CATCH, CPUE, OUTER, WEIGHTS, F
 
@@ -89,7 +91,7 @@ def test_the_callers_tables_are_not_changed():
 def test_a_hole_stops_the_run_or_is_filled_by_the_stated_rule(value, rule):
     catch = changed(CATCH, value, year=2004, age=5)
     with pytest.raises(InputError, match=f"age 5, year 2004.*{rule}"):
-        build(catch_numbers=catch)
+        checked_methods(build(catch_numbers=catch))
     stock = build(catch_numbers=catch, cohort={rule: "interpolate"})
     cell = stock.data.sel(zone="local", year=2004, age=5)
     assert float(cell.catch_n) == pytest.approx(np.sqrt(CATCH.loc[[2003, 2005], 5].values.prod()))
@@ -118,22 +120,39 @@ def test_missing_discards():
         ({"catch_numbers": CATCH.drop_sel(year=2004)}, "year 2004 is missing"),
         ({"catch_numbers": CATCH.values}, "no labels"),
         ({"catch_numbers": CATCH.rename(year="age", age="year")}, "swapped"),
-        ({"catch_numbers": changed(CATCH, 0, year=2003, age=[5, 6])}, r"ages = \[1, 4\]"),
         ({"catch_weights": None}, "catch_weights: none is given"),
         ({"landings": (CATCH * WEIGHTS).sum("age") * 1000}, "unit slip"),
         ({"maturity": [0, 50, 100, 100, 100, 100]}, "a proportion from 0 to 1"),
         ({"terminal_f": F[:-1]}, "year 2008 is missing"),
-        ({"terminal_f": None}, "give one of terminal_f"),
         ({"terminal_f": 0}, "above 0"),
         ({"settings": {"years": (1999, 2008)}}, "years: found 1999–2008"),
         ({"settings": {"reference_years": (2008, 2009)}}, "reference_years: found"),
         ({"settings": {"fbar_ages": (3, 9)}}, "fbar_ages: found"),
-        ({"cohort": {"oldest_ages": 5}}, "oldest_ages"),
     ],
 )
 def test_errors(changes, cause):
     with pytest.raises(InputError, match=cause):
         build(**changes)
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"catch_numbers": changed(CATCH, 0, year=2003, age=[5, 6])}, r"ages = \[1, 4\]"),
+        ({"terminal_f": None}, "give one of terminal_f"),
+        ({"cohort": {"oldest_ages": 5}}, "oldest_ages"),
+    ],
+)
+def test_what_a_method_needs_is_asked_for_when_it_is_run(changes, cause):
+    stock = build(**changes)
+    with pytest.raises(InputError, match=cause):
+        assess_zones(stock)
+
+
+def test_a_terminal_f_on_another_basis_is_noticed():
+    with collect_notes():
+        notes = assess_zones(build(catch_numbers=changed(CATCH, 1, age=1))).notes
+    assert "stock.basis" in [found.key for found in notes]
 
 
 @pytest.mark.parametrize(
@@ -145,7 +164,6 @@ def test_errors(changes, cause):
         ({"terminal_f": changed(F, 4, age=3)}, "high_f"),
         ({"landings": (CATCH * WEIGHTS).sum("age") * 2}, "sop"),
         ({"landings": (CATCH * WEIGHTS).sum("age")[1:]}, "landings_filled"),
-        ({"catch_numbers": changed(CATCH, 1, age=1)}, "basis"),
         ({"catch_numbers": changed(CATCH, 0, age=6)}, "hidden_plus_group"),
         ({"settings": {"cpue": changed(CPUE, 0, year=2003)}}, "zero_cpue"),
     ],

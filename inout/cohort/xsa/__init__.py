@@ -1,5 +1,9 @@
-"""Extended Survivors Analysis (Shepherd 1999): cohort analysis tuned to abundance indices."""
+"""Extended Survivors Analysis (Shepherd 1999): cohort analysis tuned to abundance indices.
 
-from inout.cohort.xsa.labelled import tune, tune_with_diagnostics, xsa
+Shepherd's iteration has four steps, and `solve.Iteration.step` takes them in this order:
 
-__all__ = ["tune", "tune_with_diagnostics", "xsa"]
+1. Rebuild each cohort backwards from its survivors (`population.rebuild`).
+2. Bring each index to the start of its year, and calibrate it against N (`estimates.Indices`).
+3. Let each index value, and the shrinkage, estimate the survivors of its cohort (`estimates`).
+4. Take the weighted geometric mean of each cohort's estimates as its new survivors.
+"""

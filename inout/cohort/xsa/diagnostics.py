@@ -6,11 +6,11 @@ import numpy as np
 import xarray as xr
 
 from inout.arrays import Array
-from inout.cohort.xsa.cohorts import Population
 from inout.cohort.xsa.estimates import Indices, Shrinkage
-from inout.cohort.xsa.observations import Observations
-from inout.cohort.xsa.solve import Model
-from inout.stock.tuning import XsaSettings
+from inout.cohort.xsa.observations import UsableIndices
+from inout.cohort.xsa.population import Population, cohort_of
+from inout.cohort.xsa.solve import Iteration
+from inout.stock import XsaSettings
 
 BY_SERIES, BY_VALUE = ("fleet", "age"), ("fleet", "year", "age")
 BY_FLEET, BY_SHRINKAGE = ("fleet", "cohort"), ("shrinkage", "cohort")
@@ -31,17 +31,17 @@ VARIABLES = {
 
 
 def diagnose(
-    catch: Array, m: Array, log_survivors: Array, seen: Observations, settings: XsaSettings
+    catch: Array, m: Array, log_survivors: Array, observed: UsableIndices, settings: XsaSettings
 ) -> xr.Dataset:
     """The diagnostics of one solved run. NaN marks what does not apply or was not observed."""
-    n_ages = len(seen.ages)
-    model = Model(catch[None, :, :n_ages], m[None, :, :n_ages], seen, settings)
-    population = model.cohorts.rebuild(log_survivors[:, None])
+    n_ages = len(observed.ages)
+    iteration = Iteration(catch[:, :n_ages], m[:, :n_ages], observed, settings)
+    population = iteration.population(log_survivors)
     coords: dict[str, Any] = {
-        "fleet": seen.fleets,
-        "year": seen.years,
-        "age": seen.ages,
-        "cohort": seen.cohorts,
+        "fleet": observed.fleets,
+        "year": observed.years,
+        "age": observed.ages,
+        "cohort": observed.cohorts,
         "shrinkage": ["f", "population"],
     }
     found = {
@@ -49,10 +49,12 @@ def diagnose(
         for name, (dims, *_) in VARIABLES.items()
     }
     found["survivors"] = np.exp(log_survivors)
-    young = np.arange(n_ages) < seen.power_ages
+    young = np.arange(n_ages) < observed.power_ages
     for power in (False, True):
-        _calibrate(found, Indices(seen, young == power, settings.min_nse), population, power)
-    _combine(found, model.cohorts.cells % len(seen.cohorts), model.shrinkage, population)
+        indices = Indices(observed, young == power, settings.min_nse)
+        if len(indices.cohort):
+            _calibrate(found, indices, population, power)
+    _combine(found, iteration.shrinkage, population)
     variables = {
         name: (dims, found[name], {"units": units, "long_name": meaning})
         for name, (dims, units, meaning) in VARIABLES.items()
@@ -63,37 +65,35 @@ def diagnose(
 def _calibrate(
     found: dict[str, Array], indices: Indices, population: Population, power: bool
 ) -> None:
+    """Enter these indices' catchabilities, residuals, estimates and weights in `found`."""
     fit = indices.power(population) if power else indices.proportional(population)
     series = indices.series_fleet, indices.series_age
     values = indices.fleet, indices.year, indices.age
-    slope = np.broadcast_to(fit.slope, fit.intercept.shape)[:, 0]
+    slope = np.broadcast_to(fit.slope, fit.intercept.shape)
     if power:
-        found["intercept"][series], found["slope"][series] = fit.intercept[:, 0], slope
+        found["intercept"][series], found["slope"][series] = fit.intercept, slope
     else:
-        found["log_q"][series] = -fit.intercept[:, 0]
-    found["log_se"][series] = np.sqrt(fit.variance[:, 0])
-    found["residual"][values] = fit.residual[:, 0] / slope[indices.series]
-    survivors = found["survivors"][indices.cell % len(found["survivors"])]
+        found["log_q"][series] = -fit.intercept
+    found["log_se"][series] = np.sqrt(fit.variance)
+    found["residual"][values] = fit.residual / slope[indices.series]
+    log_estimate, found["weight"][values], _ = indices.survivors(population, fit)
     with np.errstate(over="ignore"):  # a flat power model predicts wildly, with next to no weight
-        found["estimate"][values] = survivors * np.exp(fit.residual[:, 0])
-    found["weight"][values] = fit.weight[:, 0] * indices.taper
+        found["estimate"][values] = np.exp(log_estimate)
 
 
-def _combine(
-    found: dict[str, Array], cohort: np.ndarray, shrinkage: Shrinkage, population: Population
-) -> None:
+def _combine(found: dict[str, Array], shrinkage: Shrinkage, population: Population) -> None:
     """Each source's weighted geometric mean of a cohort's estimates, and its share of weight."""
     n_fleets, n_cohorts = found["fleet_share"].shape
     weight, weighted_log = np.zeros((2, n_fleets + 2, n_cohorts))
     fleet, year, age = used = np.nonzero(found["weight"] > 0)
-    place = fleet, cohort[year, age]
+    place = fleet, cohort_of(*population.f.shape)[year, age]
     np.add.at(weight, place, found["weight"][used])
     np.add.at(weighted_log, place, found["weight"][used] * np.log(found["estimate"][used]))
-    for cells, (log_estimate, its_weight) in (
+    for cells, (log_estimate, its_weight, _) in (
         ((-2, np.arange(n_cohorts)), shrinkage.to_f(population)),
         ((-1, shrinkage.young_cohorts), shrinkage.to_population(population)),
     ):
-        weight[cells], weighted_log[cells] = its_weight[:, 0], (its_weight * log_estimate)[:, 0]
+        weight[cells], weighted_log[cells] = its_weight, its_weight * log_estimate
     survivors = np.exp(weighted_log / np.where(weight > 0, weight, np.nan))
     found["fleet_survivors"], found["shrinkage_survivors"] = np.split(survivors, [n_fleets])
     found["fleet_share"], found["shrinkage_share"] = np.split(weight / weight.sum(0), [n_fleets])

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from inout.arrays import Array
 from inout.errors import InputError
 from inout.messages import Note, note, warn
-from inout.stock.labelled import PLUS_AGE, labelled, spans
-from inout.stock.tuning import TuningFleet, XsaSettings
+from inout.stock import TuningFleet, XsaSettings
+from inout.stock.labelled import PLUS_AGE, spans
 
 # FLXSA gives a survey that takes no time this length, which shows in the sixth digit.
 INSTANT = 1e-5
@@ -20,7 +20,7 @@ POWER_NEEDS = (5, 2.0)
 
 
 @dataclass(frozen=True)
-class Observations:
+class UsableIndices:
     """The usable indices over the assessed years and true ages.
 
     `log_index` is fleet × year × age, NaN where a value is missing, zero or left out. `start` and
@@ -53,10 +53,10 @@ def time_taper(n_years: int, length: int, power: int) -> Array:
 
 def observe(
     fleets: Sequence[TuningFleet], years: list[int], ages: list[int], settings: XsaSettings
-) -> Observations:
+) -> UsableIndices:
     """Put the fleets on the grid of years and true `ages`; warn of all that is left out."""
     qage = min(settings.qage, ages[-1])
-    if problems := [*_setting_problems(settings, qage, ages), *_fleet_problems(fleets)]:
+    if problems := list(_setting_problems(settings, qage, ages)):
         raise InputError(*problems)
     taper = time_taper(len(years), settings.tsrange, settings.tspower)
     power_ages, plateau = max(settings.rage - ages[0] + 1, 0), ages.index(qage)
@@ -76,7 +76,7 @@ def observe(
     start, end = np.array([(fleet.start, fleet.end) for fleet in fleets], dtype=float).T
     length = np.where((start == end) & (start > 0), INSTANT, end - start)
     names = [fleet.name for fleet in fleets]
-    return Observations(names, years, ages, log_index, start, length, taper, power_ages, plateau)
+    return UsableIndices(names, years, ages, log_index, start, length, taper, power_ages, plateau)
 
 
 def _setting_problems(settings: XsaSettings, qage: int, ages: list[int]) -> Iterator[str]:
@@ -89,36 +89,15 @@ def _setting_problems(settings: XsaSettings, qage: int, ages: list[int]) -> Iter
         )
 
 
-def _fleet_problems(fleets: Sequence[TuningFleet]) -> Iterator[str]:
-    names = [fleet.name for fleet in fleets]
-    if not names:
-        yield "XSA needs at least one tuning fleet, and none is given."
-    for name in dict.fromkeys(names):
-        if names.count(name) > 1:
-            yield f"Two tuning fleets are called {name!r}. Rename one."
-    for fleet in fleets:
-        if not 0 <= fleet.start <= fleet.end <= 1:
-            yield (
-                f"Fleet {fleet.name!r} runs from {fleet.start:g} to {fleet.end:g}. Give its start "
-                "and end in order, as fractions of the year from 0 to 1 (months / 12)."
-            )
-
-
 def _log_index(fleet: TuningFleet, years: list[int], ages: list[int]) -> Array:
-    table = labelled(fleet.index, f"Fleet {fleet.name!r}")
-    if len(table.indexes) < 2:
-        raise InputError(f"Fleet {fleet.name!r}: its index must be labelled by both year and age.")
+    """ln of a fleet's index by year and age, NaN where it has no usable value."""
+    table = fleet.index
     if (plus_age := table.attrs.get(PLUS_AGE)) in ages and plus_age in table.age:
         warn(note("xsa.fleet_plus_group", fleet=fleet.name, age=plus_age))
         table = table.where(table.age < plus_age)
     rows, columns = np.nonzero(~np.isnan(table.values))
     year, age = table.year.values[rows], table.age.values[columns]
     value = table.values[rows, columns]
-    if len(bad := np.flatnonzero((value < 0) | np.isinf(value))):
-        raise InputError(
-            f"Fleet {fleet.name!r}, year {year[bad[0]]}, age {age[bad[0]]}: found "
-            f"{value[bad[0]]:g}. Give an index of 0 or more, or NaN where there is none."
-        )
     in_years, in_ages = np.isin(year, years), np.isin(age, ages)
     zero = in_years & in_ages & (value == 0)
     _warn_of_unused(fleet.name, year[~in_years], age[~in_ages], int(zero.sum()))

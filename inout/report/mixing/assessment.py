@@ -5,8 +5,8 @@ import xarray as xr
 
 from inout.messages import Language
 from inout.mixing.assessment import TENTHS, Assessment
-from inout.mixing.decision import within
 from inout.mixing.headline import at_highest_yield
+from inout.mixing.yields.decision import within
 from inout.report.mixing import beta_figures, finding, stock_figures
 from inout.report.page import Block, Chart, Page, Paragraph, Section, Table
 from inout.stock.labelled import spans

@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from inout.messages import Language
-from inout.mixing.effort import EffortSeries
-from inout.mixing.joint import JointFit
-from inout.mixing.matching import CurveMatch
+from inout.mixing.beta.curve_matching import CurveMatch
+from inout.mixing.beta.effort import EffortSeries
+from inout.mixing.beta.joint import JointFit
 from inout.report.mixing.stock_figures import beta_scale, lines_by_beta
 from inout.report.style import (
     BLUE,

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from inout.messages import MISSING, Language
 from inout.mixing.assessment import Assessment
-from inout.mixing.verdict import Estimate
+from inout.mixing.beta.verdict import Estimate
 from inout.report.mixing.finding import interval, sentence_case
 from inout.report.mixing.stock_figures import beta_scale, draw_yield
 from inout.report.page import Block, Chart, Links, Page, Paragraph, Section, Table

@@ -6,9 +6,9 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
-from inout.io.output import long_table, write_csv, write_json, write_taf
-from inout.io.output_folder import output_folder
-from inout.io.results import RESULT_FORMAT, provenance, results_folder, write_results
+from inout.io.results.folder import output_folder
+from inout.io.results.saved import RESULT_FORMAT, provenance, results_folder, write_results
+from inout.io.results.writers import long_table, write_csv, write_json, write_taf
 from inout.messages import Language
 from inout.mixing.assessment import TENTHS, Assessment
 from inout.mixing.sensitivity import Sensitivity

@@ -2,8 +2,8 @@
 
 from inout.messages import MISSING, Language
 from inout.mixing.assessment import Assessment
-from inout.mixing.decision import TRIAL_CHANGE
-from inout.mixing.verdict import Estimate
+from inout.mixing.beta.verdict import Estimate
+from inout.mixing.yields.decision import TRIAL_CHANGE
 from inout.report.page import Block, Paragraph, Section, Table
 from inout.report.provenance import closing_sections, loud_notes, zone_title
 from inout.stock import Stock

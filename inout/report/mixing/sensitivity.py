@@ -7,10 +7,10 @@ from matplotlib.figure import Figure
 
 from inout.messages import Language
 from inout.mixing.assessment import TENTHS, Assessment
-from inout.mixing.decision import QUANTITIES, LeastRegret
+from inout.mixing.beta.verdict import Estimate
 from inout.mixing.headline import highest_yield_note
 from inout.mixing.sensitivity import ESTIMATORS, Sensitivity
-from inout.mixing.verdict import Estimate
+from inout.mixing.yields.decision import QUANTITIES, LeastRegret
 from inout.report.mixing import finding
 from inout.report.mixing.assessment import yield_chart
 from inout.report.page import Block, Bullets, Chart, Page, Paragraph, Section, Slider, Table

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from inout.io.bundled import bundled_folder
-from inout.io.output import write_csv, write_json
-from inout.io.output_folder import output_folder
-from inout.io.results import RESULT_FORMAT
+from inout.io.results.folder import output_folder
+from inout.io.results.saved import RESULT_FORMAT
+from inout.io.results.writers import write_csv, write_json
 from inout.messages import Language, Note
 from inout.production.analysis import Analysis, Examined
 from inout.report.page import Block, Bullets, Chart, Page, Paragraph, Section, Table, write_page

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 
 from inout.errors import InputError
 from inout.messages import Language
-from inout.production.periods import Periods
-from inout.production.result import Fit
+from inout.production.estimation.periods import Periods
+from inout.production.estimation.result import Fit
 from inout.report.production.tables import figures, label, title, word
 from inout.report.style import BLUE, GREY, INK, PALETTE, house_style, new_figure, year_axis
 

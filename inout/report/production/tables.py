@@ -8,11 +8,11 @@ import xarray as xr
 
 from inout.messages import MISSING, Language, catalogue
 from inout.production.analysis import Analysis, Examined
-from inout.production.periods import Periods
-from inout.production.result import REFERENCE_POINTS, Fit
+from inout.production.estimation.periods import Periods
+from inout.production.estimation.result import REFERENCE_POINTS, Fit
 
 
-class Grid(NamedTuple):
+class Rows(NamedTuple):
     """Formatted cells, in the order of the fields of a page's table."""
 
     caption: str
@@ -79,7 +79,7 @@ def _status(status: str, say: Language) -> str:
     return say(f"production.status_{status}")
 
 
-def comparison(analysis: Analysis, say: Language) -> Grid:
+def comparison(analysis: Analysis, say: Language) -> Rows:
     """One row a model."""
     header = [word(say, key) for key in ("model", "status", "msy", "effort", "explained")]
     rows = [
@@ -93,10 +93,10 @@ def comparison(analysis: Analysis, say: Language) -> Grid:
         ]
         for row in analysis.comparison.itertuples()
     ]
-    return Grid(word(say, "comparison_caption"), [*header, "ΔAICc"], rows, (0, 1))
+    return Rows(word(say, "comparison_caption"), [*header, "ΔAICc"], rows, (0, 1))
 
 
-def parameters(item: Examined, level: float, say: Language, brief: bool = False) -> Grid:
+def parameters(item: Examined, level: float, say: Language, brief: bool = False) -> Rows:
     """Estimates and errors. ``brief`` leaves out the meanings, to fit a terminal."""
     fit, draws = item.fit, item.bootstrap
     header = [word(say, key) for key in ("parameter", "meaning", "estimate", "standard_error")]
@@ -110,11 +110,11 @@ def parameters(item: Examined, level: float, say: Language, brief: bool = False)
             at = None if error is None else draws.sel(quantity=name)
             rows[-1].append(_span(say, None if at is None else (float(at.lower), float(at.upper))))
     if not brief:
-        return Grid(word(say, "parameters_caption"), header, rows, (0, 1))
-    return Grid("", header[:1] + header[2:], [row[:1] + row[2:] for row in rows])
+        return Rows(word(say, "parameters_caption"), header, rows, (0, 1))
+    return Rows("", header[:1] + header[2:], [row[:1] + row[2:] for row in rows])
 
 
-def settings(fit: Fit, say: Language) -> Grid:
+def settings(fit: Fit, say: Language) -> Rows:
     """The options used, and the measures of fit."""
     rows = [[word(say, f"s_{name}"), _setting(value, say)] for name, value in fit.settings.items()]
     rows += [
@@ -124,7 +124,7 @@ def settings(fit: Fit, say: Language) -> Grid:
     ]
     if fit.correlation is not None:
         rows.append([word(say, "correlation"), say.number(fit.correlation, ".3f")])
-    return Grid(
+    return Rows(
         word(say, "settings_caption"), [say("common.setting"), say("common.value")], rows, (0, 1)
     )
 
@@ -137,14 +137,14 @@ def _setting(value: Any, say: Language) -> str:
     return word(say, f"v_{value}") if isinstance(value, str) else str(value)
 
 
-def lags(correlations: xr.DataArray, say: Language) -> Grid:
+def lags(correlations: xr.DataArray, say: Language) -> Rows:
     """The correlation of CPUE with earlier effort."""
     header = [word(say, "s_lag"), *map(str, correlations["lag"].values)]
     row = [word(say, "correlation"), *(say.number(r, ".3f") for r in correlations.values)]
-    return Grid(word(say, "lags_caption"), header, [row])
+    return Rows(word(say, "lags_caption"), header, [row])
 
 
-def periods(result: Periods, say: Language) -> list[Grid]:
+def periods(result: Periods, say: Language) -> list[Rows]:
     """Each period's levels and MSY, then the test of each pair."""
     keys = ("period", "potential_level", "economic_level", "slope", "r", "msy", "effort")
     rows = [
@@ -156,7 +156,7 @@ def periods(result: Periods, say: Language) -> list[Grid]:
         ]
         for row in result.levels.itertuples()
     ]
-    grids = [Grid(word(say, "periods_caption"), [word(say, key) for key in keys], rows)]
+    grids = [Rows(word(say, "periods_caption"), [word(say, key) for key in keys], rows)]
     pairs = [
         [
             f"{row.first}, {row.second}",
@@ -167,7 +167,7 @@ def periods(result: Periods, say: Language) -> list[Grid]:
         for row in result.tests.itertuples()
     ]
     header = [word(say, "periods"), "F", "p", word(say, "verdict")]
-    return grids + [Grid(word(say, "tests_caption"), header, pairs, (0, 3))] * bool(pairs)
+    return grids + [Rows(word(say, "tests_caption"), header, pairs, (0, 3))] * bool(pairs)
 
 
 def period_notes(result: Periods, say: Language) -> list[str]:

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from inout.errors import InputError
 from inout.messages import Language
-from inout.production.result import REFERENCE_POINTS, Fit
+from inout.production.estimation.result import REFERENCE_POINTS, Fit
 from inout.report.production.tables import label, word
 from inout.report.style import BLUE, INK, SKY, VERMILION, house_style, new_figure
 

@@ -6,12 +6,12 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from inout.cohort.single_stock import SingleStockAssessment, ZoneAssessment
-from inout.io.output import long_table, write_csv, write_taf
-from inout.io.results import provenance, results_folder, write_results
+from inout.io.results.saved import provenance, results_folder, write_results
+from inout.io.results.writers import long_table, write_csv, write_taf
 from inout.messages import Language
 from inout.report.page import write_page
 from inout.report.vpa.page import vpa_page
+from inout.single_stock.zones import SingleStockAssessment, ZoneAssessment
 
 TAF_NAMES = {
     "rec": "Rec",

@@ -2,13 +2,13 @@
 
 import json
 
-from inout.cohort.single_stock import SingleStockAssessment
 from inout.messages import Language
 from inout.report.page import Block, Page, Paragraph, Section
 from inout.report.provenance import closing_sections, loud_notes
 from inout.report.style import house_style
 from inout.report.vpa import figures, tables, tuning_figures
 from inout.report.vpa.view import ZoneView, ices_round
+from inout.single_stock.zones import SingleStockAssessment
 from inout.stock.labelled import spans
 
 USUAL_RHO = (-0.15, 0.20)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from inout.cohort.single_stock import SingleStockAssessment, ZoneAssessment
 from inout.messages import MISSING, Language
 from inout.report.provenance import zone_title
+from inout.single_stock.zones import SingleStockAssessment, ZoneAssessment
 from inout.stock.labelled import spans
 
 UNITS = {"rec": "thousands", "fbar": "per_year"}

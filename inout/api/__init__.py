@@ -1,0 +1,1 @@
+"""Public functions that join several layers, or check plain tables for a kernel."""

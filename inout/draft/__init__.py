@@ -1,5 +1,0 @@
-"""Draft a stock file that runs, from a working group's folder as it is."""
-
-from inout.draft.drafting import Draft, draft_stock_file
-
-__all__ = ["Draft", "draft_stock_file"]

@@ -1,0 +1,1 @@
+"""FLR's objects, and the R data files that hold them."""

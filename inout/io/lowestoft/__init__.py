@@ -1,0 +1,1 @@
+"""The Lowestoft format: data files, fleet files and whole suites."""

@@ -1,0 +1,1 @@
+"""Writing a run's results without losing anything, and opening them again."""

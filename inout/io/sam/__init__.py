@@ -1,0 +1,1 @@
+"""The files of a SAM folder that are SAM's own."""

@@ -1,0 +1,1 @@
+"""The stock file: its keys, and loading and saving a stock."""

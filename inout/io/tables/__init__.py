@@ -1,0 +1,1 @@
+"""Tables by year and age, from delimited text and workbooks."""

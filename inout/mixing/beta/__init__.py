@@ -1,0 +1,1 @@
+"""The estimators of β, and their verdicts."""

@@ -1,0 +1,6 @@
+"""β from both zones' catch at age and the effort series, fitted at once."""
+
+from inout.mixing.beta.joint.fit import JointFit, fit_joint
+from inout.mixing.beta.joint.rules import obstacles
+
+__all__ = ["JointFit", "fit_joint", "obstacles"]

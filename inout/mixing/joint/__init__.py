@@ -1,6 +1,0 @@
-"""β from both zones' catch at age and the effort series, fitted at once."""
-
-from inout.mixing.joint.fit import JointFit, fit_joint
-from inout.mixing.joint.rules import obstacles
-
-__all__ = ["JointFit", "fit_joint", "obstacles"]

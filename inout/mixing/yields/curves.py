@@ -1,0 +1,173 @@
+"""The In/Out engine: equilibrium yield in zone A over β × multiplier."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from inout.arrays import Array
+from inout.errors import InputError
+from inout.limits import MAX_POINTS, require_at_most
+from inout.mixing.yields.reference_years import Reference, reference_state
+from inout.mixing.yields.split import TwoStocks, split_cohorts
+from inout.mixing.yields.turning_points import find_turns
+from inout.stock import Stock
+
+BETAS = np.arange(101) / 100
+MULTIPLIERS = np.arange(81) / 40
+STOCKS = ("local", "global")
+MAX_MULTIPLIER = 1000.0
+
+Variables = dict[str, tuple[Any, ...]]
+
+
+def equilibrium_yield(
+    stock: Stock, beta: ArrayLike = BETAS, multiplier: ArrayLike = MULTIPLIERS
+) -> xr.Dataset:
+    """Assess both stocks for each β, and find their equilibrium at each level of effort in zone A.
+
+    Y_A = R₁·(Y/R)₁A + R₂·(Y/R)₂, where 1 is the global stock and 2 the local one, and effort in
+    zone B stays as in the reference years (Ulrich, Gascuel and Bellail).
+
+    Parameters
+    ----------
+    beta
+        Shares of zone A's catch that come from the local stock. Default: 0 to 1 by 0.01.
+    multiplier
+        Effort in zone A relative to the reference years. Default: 0 to 2 by 0.025.
+
+    Returns
+    -------
+    xarray.Dataset
+        Over ``beta`` × ``multiplier``: ``yield`` (t), ``cpue`` (t per unit of the multiplier) and
+        ``yield_per_recruit`` (kg) in zone A, each also with ``_local`` and ``_global`` for one
+        stock; ``yield_outer`` (t, zone B) and ``yield_lost_outer`` (t, against no fishing in A);
+        ``ssb_local`` and ``ssb_global`` (t, NaN without maturity). ``yield_per_recruit`` is the
+        paper's index, Y_A / ((1 − β)·R₁ + β·R₂), and can exceed that of both stocks.
+
+        Over ``beta``: ``multiplier_max``, ``yield_max``, ``ssb_local_at_max`` and
+        ``ssb_global_at_max``, NaN where yield is still highest at ``attrs["search_limit"]``; the
+        turning points ``turn_multiplier`` and ``turn_yield``; and each stock's ``recruitment``,
+        ``stock_n``, ``harvest``, ``harvest_zone_a`` and ``fbar``.
+
+    Examples
+    --------
+    >>> import inout
+    >>> equilibrium_yield(inout.load_stock("demo"), [0, 0.5, 1], [0.5, 1])["yield"].shape
+    (3, 2)
+    """
+    betas, multipliers = _axis(beta, "beta", 1), _axis(multiplier, "multiplier", MAX_MULTIPLIER)
+    require_at_most(betas.size * multipliers.size, MAX_POINTS, "values of β × multipliers")
+    stocks = split_cohorts(stock, betas)
+    reference = reference_state(stocks, stock.extent.reference_years)
+    return label_equilibrium(stock, stocks, reference, multipliers)
+
+
+def label_equilibrium(
+    stock: Stock, stocks: TwoStocks, reference: Reference, multipliers: Array
+) -> xr.Dataset:
+    """The dataset of `equilibrium_yield`, from stocks that are already assessed."""
+    limit = max(MULTIPLIERS[-1], multipliers.max())
+    variables = _curves(reference, stocks.beta, multipliers) | _histories(stocks, reference)
+    variables |= _turning_points(reference, limit) | _mean_f(stocks, stock.mean_f_ages)
+    coords = {
+        "beta": stocks.beta,
+        "multiplier": multipliers,
+        "stock": list(STOCKS),
+        "year": stock.extent.years,
+        "age": stock.extent.ages,
+        "turn_kind": (
+            "turn",
+            np.resize(["maximum", "minimum"], variables["turn_yield"][1].shape[1]),
+        ),
+    }
+    attrs = {"name": stock.name, "search_limit": float(limit)}
+    return xr.Dataset(variables, xr.Coordinates(coords), attrs)
+
+
+def _axis(values: ArrayLike, name: str, most: float) -> Array:
+    try:
+        axis = np.array(values, dtype=float, ndmin=1)
+    except (TypeError, ValueError):
+        raise InputError(f"{name}: found {values!r}. Give a number or a list of them.") from None
+    if axis.ndim > 1 or not axis.size:
+        raise InputError(f"{name}: give a number or a flat list of numbers.")
+    if (outside := ~((axis >= 0) & (axis <= most))).any():
+        raise InputError(f"{name}: found {axis[outside][0]:g}. Give values from 0 to {most:g}.")
+    return axis
+
+
+def _curves(reference: Reference, beta: Array, k: Array) -> Variables:
+    """Yield, CPUE and spawning biomass over β × k. As in the paper, 1 is global and 2 is local."""
+    stock_1, stock_2 = reference.global_stock, reference.local_stock
+    r_1, r_2 = stock_1.recruits, stock_2.recruits
+    # (Y/R)₁A and (Y/R)₂ are for each unit of k, so that CPUE has a value at k = 0.
+    ypr_1a, ypr_1b, ssb_1 = stock_1.per_recruit(k)
+    ypr_2, _, ssb_2 = stock_2.per_recruit(k)
+    ypr_1b_with_a_closed = stock_1.per_recruit(np.zeros(1)).other_yield
+    cpue_1, cpue_2 = r_1 * ypr_1a, r_2 * ypr_2
+    yield_a = k * (cpue_1 + cpue_2)
+    curves = {
+        "yield": yield_a,
+        "yield_local": k * cpue_2,
+        "yield_global": k * cpue_1,
+        "cpue": cpue_1 + cpue_2,
+        "cpue_local": cpue_2,
+        "cpue_global": cpue_1,
+        "yield_per_recruit": yield_a / ((1 - beta[:, None]) * r_1 + beta[:, None] * r_2),
+        "yield_per_recruit_local": np.tile(k * ypr_2, (len(beta), 1)),
+        "yield_per_recruit_global": k * ypr_1a,
+        "yield_outer": r_1 * ypr_1b,
+        "yield_lost_outer": r_1 * (ypr_1b_with_a_closed - ypr_1b),
+        "ssb_local": r_2 * ssb_2,
+        "ssb_global": r_1 * ssb_1,
+    }
+    return {
+        name: (("beta", "multiplier"), values, {"units": "kg" if "per_recruit" in name else "t"})
+        for name, values in curves.items()
+    }
+
+
+def _turning_points(reference: Reference, limit: float) -> Variables:
+    """Each β's peaks and troughs of yield, and what the highest peak leaves to spawn."""
+    turns = find_turns(reference.yields, limit)
+    variables: Variables = {
+        "multiplier_max": ("beta", turns.best, {"units": "1"}),
+        "yield_max": ("beta", turns.best_yield, {"units": "t"}),
+    }
+    for name, steady in zip(STOCKS, (reference.local_stock, reference.global_stock), strict=True):
+        ssb = steady.recruits * steady.per_recruit(turns.best[:, None]).ssb
+        variables[f"ssb_{name}_at_max"] = ("beta", ssb[:, 0], {"units": "t"})
+    return variables | {
+        "turn_multiplier": (("beta", "turn"), turns.multiplier, {"units": "1"}),
+        "turn_yield": (("beta", "turn"), turns.value, {"units": "t"}),
+    }
+
+
+def _histories(stocks: TwoStocks, reference: Reference) -> Variables:
+    """Each stock's recruitment, and its N and F in every year."""
+    zone_a, global_stock, dims = (
+        stocks.zone_a,
+        stocks.global_stock,
+        ("beta", "stock", "year", "age"),
+    )
+    recruits = np.hstack([reference.local_stock.recruits, reference.global_stock.recruits])
+    n = _by_stock(stocks.beta[:, None, None] * zone_a.n, global_stock.n)
+    f_in_a = _by_stock(zone_a.f, global_stock.f * stocks.share_in_a)
+    return {
+        "recruitment": (dims[:2], recruits, {"units": "thousands"}),
+        "stock_n": (dims, n, {"units": "thousands"}),
+        "harvest": (dims, _by_stock(zone_a.f, global_stock.f), {"units": "1/year"}),
+        "harvest_zone_a": (dims, f_in_a, {"units": "1/year"}),
+    }
+
+
+def _mean_f(stocks: TwoStocks, ages: tuple[int, int]) -> Variables:
+    means = _by_stock(stocks.zone_a.mean_f(ages), stocks.global_stock.mean_f(ages))
+    attrs = {"units": "1/year", "ages": f"{ages[0]}–{ages[1]}"}
+    return {"fbar": (("beta", "stock", "year"), means, attrs)}
+
+
+def _by_stock(of_local: Array, of_global: Array) -> Array:
+    return np.stack(np.broadcast_arrays(of_local, of_global), axis=1)

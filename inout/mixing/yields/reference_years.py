@@ -1,0 +1,71 @@
+"""Both stocks as they stand in the reference years, and their equilibrium at any effort."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from inout.arrays import Array
+from inout.dynamics.assessed_stock import AssessedStock
+from inout.dynamics.per_recruit import Biology, Fishing, PerRecruit, thompson_bell
+from inout.mixing.yields.split import TwoStocks
+
+
+@dataclass(frozen=True)
+class SteadyStock:
+    """One stock at equilibrium. Arrays are ``(..., beta, 1[, age])``, to take the multiplier k."""
+
+    recruits: Array
+    in_a: Fishing
+    in_b: Fishing
+    biology: Biology
+
+    def per_recruit(self, k: Array) -> PerRecruit:
+        """What a recruit gives when it dies at Z = k·F_A + F_B + M."""
+        return thompson_bell(k, self.in_a, self.in_b, self.biology)
+
+    def cpue(self, k: Array) -> Array:
+        """R·(Y/R)_A / k in tonnes. It has a value at k = 0 too."""
+        return self.recruits * self.per_recruit(k).cpue
+
+
+@dataclass(frozen=True)
+class Reference:
+    """The local and the global stock."""
+
+    local_stock: SteadyStock
+    global_stock: SteadyStock
+
+    def cpue(self, k: Array) -> Array:
+        """Y_A / k over ``(..., beta, multiplier)``."""
+        return self.global_stock.cpue(k) + self.local_stock.cpue(k)
+
+    def yields(self, k: Array) -> Array:
+        """Y_A = R₁·(Y/R)₁A + R₂·(Y/R)₂ in tonnes, 1 being the global stock and 2 the local."""
+        return k * self.cpue(k)
+
+
+def reference_state(stocks: TwoStocks, years: list[int]) -> Reference:
+    """Average F, M and weights over the reference `years`, and recruitment over all years."""
+    zone_a, global_stock = stocks.zone_a, stocks.global_stock
+
+    rows = np.s_[..., None, zone_a.rows(years), :]
+    local_f, global_f, in_a = zone_a.f[rows], global_stock.f[rows], stocks.share_in_a[rows]
+    return Reference(
+        local_stock=SteadyStock(
+            stocks.beta[:, None] * _recruits(zone_a),
+            in_a=zone_a.fishing(local_f, years),
+            in_b=global_stock.fishing(0 * local_f, years),
+            biology=zone_a.biology(years),
+        ),
+        global_stock=SteadyStock(
+            _recruits(global_stock),
+            in_a=zone_a.fishing(global_f * in_a, years),
+            in_b=global_stock.fishing(global_f * (1 - in_a), years),
+            biology=global_stock.biology(years),
+        ),
+    )
+
+
+def _recruits(stock: AssessedStock) -> Array:
+    """The geometric mean of N at the first age."""
+    return np.exp(np.log(stock.n[..., 0]).mean(axis=-1, keepdims=True))

@@ -1,0 +1,1 @@
+"""Fitting a production model, and saying how well the data determine it."""

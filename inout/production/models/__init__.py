@@ -1,0 +1,1 @@
+"""The single-stock production models, each with its equation."""

@@ -1,0 +1,1 @@
+"""Several species, gears and fleets."""

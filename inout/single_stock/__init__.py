@@ -1,0 +1,1 @@
+"""One zone assessed alone, by whichever method its settings choose."""

@@ -1,0 +1,72 @@
+"""Surveys and other indices at age: checked as data, whichever method will use them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import xarray as xr
+
+from inout.errors import InputError
+from inout.stock.grid import Extent
+from inout.stock.labelled import labelled
+
+
+@dataclass(frozen=True, eq=False)
+class TuningFleet:
+    """An abundance index (catch over effort) by year and age, NaN where there is none.
+
+    `start` and `end` are the fractions of the year between which it is taken.
+    """
+
+    name: str
+    index: xr.DataArray
+    start: float = 0.0
+    end: float = 1.0
+
+
+def checked_surveys(
+    fleets: Sequence[TuningFleet], zone: str, problems: list[str]
+) -> tuple[TuningFleet, ...]:
+    """The fleets with their indices labelled, over all their own years and ages."""
+    names, checked = [fleet.name for fleet in fleets], []
+    for name in dict.fromkeys(name for name in names if names.count(name) > 1):
+        problems.append(f"{zone}: Two tuning fleets are called {name!r}. Rename one.")
+    for fleet in fleets:
+        if not 0 <= fleet.start <= fleet.end <= 1:
+            problems.append(
+                f"{zone}: Fleet {fleet.name!r} runs from {fleet.start:g} to {fleet.end:g}. Give "
+                "its start and end in order, as fractions of the year from 0 to 1 (months / 12)."
+            )
+        try:
+            checked.append(replace(fleet, index=_index(fleet)))
+        except InputError as error:
+            problems += [f"{zone}: {problem}" for problem in error.problems]
+    return tuple(checked)
+
+
+def _index(fleet: TuningFleet) -> xr.DataArray:
+    table = labelled(fleet.index, f"Fleet {fleet.name!r}")
+    if len(table.indexes) < 2:
+        raise InputError(f"Fleet {fleet.name!r}: its index must be labelled by both year and age.")
+    if len(bad := np.argwhere((table.values < 0) | np.isinf(table.values))):
+        cell = table[tuple(bad[0])]
+        raise InputError(
+            f"Fleet {fleet.name!r}, year {int(cell.year)}, age {int(cell.age)}: found "
+            f"{float(cell):g}. Give an index of 0 or more, or NaN where there is none."
+        )
+    return table
+
+
+def survey_data(surveys: Mapping[str, Sequence[TuningFleet]], extent: Extent) -> xr.Dataset:
+    """The indices over the assessed years and ages, along ``survey``; empty if there is none."""
+    fleets = {f"{zone}: {fleet.name}": fleet for zone, held in surveys.items() for fleet in held}
+    if not fleets:
+        return xr.Dataset()
+    labels = {"year": extent.years, "age": extent.ages}
+    index = [fleet.index.reset_coords(drop=True).reindex(labels) for fleet in fleets.values()]
+    variables = {
+        "survey_index": (("survey", "year", "age"), np.stack(index), {"units": "relative"}),
+        "survey_start": ("survey", [float(f.start) for f in fleets.values()], {"units": "year"}),
+        "survey_end": ("survey", [float(f.end) for f in fleets.values()], {"units": "year"}),
+    }
+    return xr.Dataset(variables, {"survey": list(fleets), **labels})
