@@ -2,6 +2,7 @@ from . import production, production_plots
 from .api.cohorts import separable_vpa, vpa, xsa
 from .api.per_recruit import per_recruit
 from .api.reports import figures, write_report
+from .api.sam import sam
 from .errors import ConvergenceError, InputError
 from .io.lowestoft.suite import read_fleets, read_suite, write_suite
 from .io.results.saved import load_results
@@ -19,6 +20,7 @@ from .single_stock.zones import assess_zones
 from .stock import (
     CohortSettings,
     KnownBeta,
+    SamSettings,
     SeparableSettings,
     Stock,
     TuningFleet,
@@ -34,6 +36,7 @@ __all__ = [
     "Estimate",
     "InputError",
     "KnownBeta",
+    "SamSettings",
     "Sensitivity",
     "SeparableSettings",
     "Stock",
@@ -56,6 +59,7 @@ __all__ = [
     "read_series",
     "read_suite",
     "read_table",
+    "sam",
     "save_stock",
     "sensitivity",
     "separable_vpa",

@@ -3,6 +3,7 @@
 from inout.errors import InputError
 
 MAX_REPLICATES = 100_000
+MAX_RESTARTS = 1000
 MAX_WORKERS = 256
 MAX_POINTS = 1_000_000  # of a curve or a grid
 MAX_COHORT_CELLS = 5_000_000  # values of β × years × ages

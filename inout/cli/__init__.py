@@ -7,15 +7,17 @@ from typing import Annotated
 
 import typer
 
-from inout.cli.common import MessageHandler, explain
+from inout.cli.common import MessageHandler, explain, passing_progress
 from inout.errors import ConvergenceError, InputError
 from inout.interrupts import sigterm_interrupts
+from inout.progress import progress_shown
 from inout.version import __version__
 
 COMMANDS = (
     "assess",
     "sensitivity",
     "vpa",
+    "sam",
     "production",
     "check",
     "init",
@@ -57,7 +59,7 @@ def main(arguments: list[str] | None = None) -> None:
     logger, handler = logging.getLogger("inout"), MessageHandler()
     logger.addHandler(handler)
     try:
-        with sigterm_interrupts():
+        with sigterm_interrupts(), progress_shown(passing_progress):
             app(arguments, prog_name="inout")
     except (InputError, ConvergenceError, OSError) as error:
         explain(error)

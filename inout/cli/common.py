@@ -16,6 +16,7 @@ from rich.text import Text
 
 from inout.errors import InputError
 from inout.limits import MAX_WORKERS
+from inout.progress import progress_shown
 
 if TYPE_CHECKING:
     from inout.stock import Stock
@@ -120,11 +121,22 @@ def show_table(
     Console().print(table)
 
 
-def with_progress(items: Iterable[Item], total: int, label: str) -> Iterator[Item]:
+def with_progress(
+    items: Iterable[Item], total: int, label: str, passing: bool = False
+) -> Iterator[Item]:
     """Pass `items` on while a progress bar runs on standard error."""
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as progress:
-        yield from progress.track(items, total, description=label)
+    bar = Progress(*columns, console=Console(stderr=True), redirect_stdout=False, transient=passing)
+    with bar, progress_shown(None):  # one bar at a time
+        yield from bar.track(items, total, description=label)
+
+
+def passing_progress(items: Iterable[Item], total: int, label: str) -> Iterable[Item]:
+    """A bar that goes when it is done. A log file gets one line for it."""
+    if Console(stderr=True).is_terminal:
+        return with_progress(items, total, label, passing=True)
+    tell(f"{label}: {total} steps")
+    return items
 
 
 class MessageHandler(logging.Handler):

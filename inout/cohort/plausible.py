@@ -14,6 +14,8 @@ RECENT_YEARS = 5
 RUNAWAY_GROWTH = 20.0
 # The notes that say a result is not to be trusted as it stands.
 DOUBTS = (
+    "sam.not_converged",
+    "sam.undetermined",
     "xsa.indeterminate",
     "xsa.high_f",
     "xsa.low_f",

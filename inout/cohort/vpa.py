@@ -4,12 +4,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar
 
+import numpy as np
 import xarray as xr
 
 from inout.arrays import Array
 from inout.cohort.back_calculation import back_calculate
 from inout.cohort.needs import vpa_problems
 from inout.cohort.oldest_f import choose_oldest_f
+from inout.cohort.peels import peeled_cohorts
 from inout.dynamics.assessed_stock import AssessedStock
 from inout.dynamics.baranov import f_from_numbers
 from inout.messages import note, warn
@@ -37,7 +39,9 @@ class Vpa:
     def assess(self, catch: Array | None = None) -> AssessedStock:
         return self._from(self.terminal_f(), catch)
 
-    def perturbed(self, around: AssessedStock, catch: Array, f_factor: Array) -> AssessedStock:
+    def perturbed(
+        self, around: AssessedStock, catch: Array, f_factor: Array, generator: np.random.Generator
+    ) -> AssessedStock:
         terminal_f = around.f.reshape(-1, *around.f.shape[-2:])[0, -1]  # the same for every β
         return self._from(terminal_f, catch, f_factor)
 
@@ -48,7 +52,10 @@ class Vpa:
             return given
         return replace(given, oldest_f=xr.DataArray(oldest_f, {"year": extent.years}))
 
-    def for_peels(self) -> dict[str, Any]:
+    def peeled(self, years: int) -> AssessedStock:
+        return peeled_cohorts(type(self), self.stock, self.zone, years, **self._for_peels())
+
+    def _for_peels(self) -> dict[str, Any]:
         given, data = self.stock.zones[self.zone], self.stock.of_zone(self.zone)
         keys = {"oldest_f": None if given.oldest_f is None else data.oldest_f}
         if given.separable:

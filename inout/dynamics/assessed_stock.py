@@ -1,5 +1,6 @@
 """The one result of every assessment method."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -25,6 +26,10 @@ class AssessedStock:
         The zone's biology and tonnages, labelled by the same years and ages.
     diagnostics
         What is the method's own, such as residuals.
+    yearly
+        Series of the summary that the method estimates itself, with their limits.
+    draws
+        ``draws(generator, size)`` samples the method's uncertainty in N and F, where it has any.
     """
 
     method: str
@@ -34,10 +39,18 @@ class AssessedStock:
     data: xr.Dataset
     plus_group: bool
     diagnostics: xr.Dataset = field(default_factory=xr.Dataset)
+    yearly: xr.Dataset = field(default_factory=xr.Dataset)
+    draws: Callable[[np.random.Generator, int], "AssessedStock"] | None = None
 
     def select(self, index: int | slice) -> "AssessedStock":
         """Part of the first leading axis."""
         return replace(self, catch=self.catch[index], n=self.n[index], f=self.f[index])
+
+    def over(self, years: list[int]) -> "AssessedStock":
+        """The same stock in a run of its years."""
+        rows = self.rows(years)
+        catch, n, f = (table[..., rows, :] for table in (self.catch, self.n, self.f))
+        return AssessedStock(self.method, catch, n, f, self.data.isel(year=rows), self.plus_group)
 
     def cohorts(self) -> xr.Dataset:
         """N and F by year and age under FLR's names, with units."""
@@ -97,4 +110,4 @@ class AssessedStock:
             "fbar": self.mean_f(fbar_ages),
         }
         variables = {k: ("year", v, {"units": UNITS.get(k, "t")}) for k, v in series.items()}
-        return xr.Dataset(variables, {"year": self._table("year")})
+        return xr.Dataset(variables, {"year": self._table("year")}).assign(self.yearly)

@@ -13,6 +13,9 @@ from inout.stock.labelled import spans
 # These notes go to the top of a page as well, since they can change what one concludes.
 LOUD_NOTES = (
     *DOUBTS,
+    "sam.no_survey",
+    "sam.better_restart",
+    "sam.fleet_empty",
     "stock.basis",
     "stock.f_from_catch_curve",
     "io.basis_unsaid",
@@ -84,7 +87,7 @@ def _stock_settings(stock: Stock, notes: Sequence[Note], say: Language) -> list[
     ]
     for zone in stock.zones:
         rows += _zone_settings(stock, zone, notes, say)
-    if not all(zone.tuning for zone in stock.zones.values()):
+    if not all(zone.tuning or zone.sam for zone in stock.zones.values()):
         rows.append((say("common.equation"), say(f"common.{stock.cohort.equation}")))
     if stock.cohort.link_plus_group:
         rows.append((say("common.linked"), say("common.yes")))
@@ -97,14 +100,16 @@ def _zone_settings(
     zone, data, name = stock.zones[key], stock.data.sel(zone=key), say(f"common.zone_{key}")
     low, high = float(data.m.min()), float(data.m.max())
     m = say.number(low) if np.isclose(low, high) else say("common.between", low=low, high=high)
-    if zone.tuning:
+    if zone.sam is not None:
+        terminal = say("sam.f_estimated")
+    elif zone.tuning:
         terminal = say("common.f_tuned", fleets=[fleet.name for fleet in zone.tuning])
     elif zone.separable is not None:
         terminal = say("common.f_separable")
     else:
         terminal = say("common.f_values", values=data.terminal_f.values.tolist())
     rows = [(say("common.m_of", zone=name), m), (say("common.terminal_f_of", zone=name), terminal)]
-    if not zone.tuning:
+    if not (zone.tuning or zone.sam):
         rows.append((say("common.oldest_f", zone=name), _oldest_rule(stock, key, notes, say)))
     return rows
 

@@ -92,9 +92,9 @@ def new_figure(
     return figure, panels
 
 
-def year_axis(panel: Axes, say: Language) -> None:
+def year_axis(panel: Axes, say: Language, ticks: int = 5) -> None:
     """Whole years along the bottom."""
-    panel.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+    panel.xaxis.set_major_locator(MaxNLocator(ticks, integer=True, steps=[1, 2, 5, 10]))
     panel.xaxis.set_major_formatter(PlainNumbers(say, grouped=False))
     panel.set_xlabel(say("common.year"))
 
@@ -123,3 +123,9 @@ def bubbles(
     panel.set(ylabel=say("common.age"), ylim=(ages[0] - 0.7, ages[-1] + 0.7))
     panel.grid(False)
     year_axis(panel, say)
+
+
+def short_name(name: object, longest: int = 40) -> str:
+    """A user's name for something, on one line that fits a panel."""
+    text = " ".join(str(name).split())
+    return text if len(text) <= longest else f"{text[: longest - 1]}…"

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, ClassVar, Protocol
 
+import numpy as np
+
 from inout.arrays import Array
 from inout.cohort.separable import SeparableVpa
 from inout.cohort.vpa import Vpa
@@ -26,14 +28,22 @@ class Method(Protocol):
     def assess(self, catch: Array | None = None) -> AssessedStock:
         """Assess the zone's own catch, or each table of one over ``(..., year, age)``."""
 
-    def perturbed(self, around: AssessedStock, catch: Array, f_factor: Array) -> AssessedStock:
-        """Bootstrap replicates of a result, for redrawn catches and a scaled terminal F."""
+    def perturbed(
+        self, around: AssessedStock, catch: Array, f_factor: Array, generator: np.random.Generator
+    ) -> AssessedStock:
+        """Bootstrap replicates: for redrawn catches and a scaled terminal F, or its own draws."""
 
     def settled(self) -> Zone:
         """The zone with the choices that the method made written in, so variations keep them."""
 
-    def for_peels(self) -> dict[str, Any]:
-        """The arguments of `Zone` that run the method again on fewer years."""
+    def peeled(self, years: int) -> AssessedStock:
+        """Assess the zone without so many of its last years."""
+
+
+def _sam(stock: Stock, zone: str) -> Method:
+    from inout.statespace.sam.method import Sam  # this loads CasADi
+
+    return Sam(stock, zone)
 
 
 # The field of `Zone` that chooses each method.
@@ -41,6 +51,7 @@ METHODS: dict[str, Callable[[Stock, str], Method]] = {
     "terminal_f": Vpa,
     "tuning": Xsa,
     "separable": SeparableVpa,
+    "sam": _sam,
 }
 
 
@@ -49,9 +60,11 @@ def checked_methods(stock: Stock) -> dict[str, Method]:
     methods, problems = {}, []
     for key, zone in stock.zones.items():
         chosen = [name for name in METHODS if _is_given(getattr(zone, name))]
+        chosen = ["sam"] if "sam" in chosen else chosen  # it takes tuning fleets as its surveys
         if len(chosen) != 1:
             problems.append(
                 f"{key}: give one of terminal_f, tuning and separable; found {len(chosen)} of them."
+                + f" Or choose SAM with an empty table, [{key}.sam]." * bool(zone.surveys)
             )
         elif key in stock.catch_grids:
             methods[key] = METHODS[chosen[0]](stock, key)

@@ -1,14 +1,14 @@
 """Retrospective analysis: assess again without the last years, and measure the revisions."""
 
-from dataclasses import replace
-
 import numpy as np
 import xarray as xr
 
+from inout.dynamics.assessed_stock import AssessedStock
 from inout.errors import ConvergenceError, InputError
 from inout.messages import collect_notes, note, warn
-from inout.single_stock.methods import assess_each, checked_methods, with_choices_settled
-from inout.stock import Stock, Zone
+from inout.progress import tracked
+from inout.single_stock.methods import checked_methods, with_choices_settled
+from inout.stock import Stock
 from inout.stock.labelled import spans
 
 QUANTITIES = ["ssb", "tsb", "fbar", "rec"]
@@ -28,10 +28,9 @@ def check_peels(stock: Stock, peels: int) -> None:
 
 
 def retrospective(stock: Stock, zone: str, peels: int) -> xr.Dataset:
-    """Assess a zone up to each of the `peels` calendar years before its last, and in full.
+    """Assess a zone in full, and without its last 1 to `peels` years, with every setting kept.
 
-    Catches and indices all stop at the peel's last year, wherever each series ends, and every
-    setting is kept. A peel that cannot be assessed is NaN, with a warning.
+    The method says how its data are cut. A peel that cannot be assessed is NaN, with a warning.
 
     Returns
     -------
@@ -39,16 +38,17 @@ def retrospective(stock: Stock, zone: str, peels: int) -> xr.Dataset:
         ``retro`` over ``quantity``, ``peel`` (the years taken off) and ``year``; ``revision``,
         (peel − full)/full in each peel's own last year; and its mean, ``mohn_rho`` (Mohn 1999).
     """
-    stock, years = with_choices_settled(stock), stock.extent.years
+    method = checked_methods(stock := with_choices_settled(stock))[zone]
     with collect_notes() as known:
-        full = _assess_up_to(stock, zone, years[-1])
+        full = method.peeled(0)
+    years = full.data.year.values.tolist()
     series = np.full((len(QUANTITIES), peels + 1, len(years)), np.nan)
-    series[:, 0] = full
-    for peel in range(1, peels + 1):
+    series[:, 0] = _series(full, stock)
+    for peel in tracked(range(1, peels + 1), "Retrospective peels"):
         where = {"zone": note(f"common.zone_{zone}"), "year": years[-1 - peel]}
         try:
             with collect_notes() as notes:
-                series[:, peel, :-peel] = _assess_up_to(stock, zone, years[-1 - peel])
+                series[:, peel, :-peel] = _series(method.peeled(peel), stock)
         except (InputError, ConvergenceError) as error:
             warn(note("vpa.peel_failed", **where, error=str(error).removeprefix("local: ")))
             continue
@@ -66,17 +66,6 @@ def mohn_rho(series: xr.DataArray) -> xr.Dataset:
     return xr.Dataset({"retro": series, "revision": revision, "mohn_rho": revision.mean("peel")})
 
 
-def _assess_up_to(stock: Stock, zone: str, last_year: int) -> np.ndarray:
-    """A peel's series. It is a stock of this one zone, so that the other's gaps cannot stop it."""
-    data, extent = stock.of_zone(zone), stock.extent
-    alone = Zone(
-        catch_numbers=data.catch_n.assign_attrs(source=f"{zone}.catch_numbers"),
-        catch_weights=1.0,
-        natural_mortality=data.m,
-        plus_group=extent.plus_group,
-        **checked_methods(stock)[zone].for_peels(),
-    )
-    years, ages = (extent.years[0], last_year), (extent.ages[0], extent.ages[-1])
-    peel = assess_each(Stock(local=alone, years=years, ages=ages, cohort=stock.cohort))["local"]
-    summary = replace(peel, data=data.sel(year=slice(*years))).summary(stock.mean_f_ages)
+def _series(assessed: AssessedStock, stock: Stock) -> np.ndarray:
+    summary = assessed.summary(stock.mean_f_ages)
     return np.array([summary[name].values for name in QUANTITIES])

@@ -19,7 +19,8 @@ def check_against_source(stock: Stock, zone: str, assessed: AssessedStock) -> No
 
     Biomass is compared where the source gives it or its N, and otherwise mean F.
     """
-    if (terminal_f := stock.zones[zone].terminal_f) is not None:
+    assessed, terminal_f = assessed.over(stock.extent.years), stock.zones[zone].terminal_f
+    if terminal_f is not None and assessed.method == "terminal_f":
         _check_basis(assessed, labelled(terminal_f, f"{zone}.terminal_f").attrs["source"])
     source, data, n = stock.published.sel(zone=zone), assessed.data, assessed.n
     their_n, their_ssb = source.published_n.values, source.published_ssb.values

@@ -16,6 +16,15 @@ from inout.single_stock.retrospective import check_peels, retrospective
 from inout.single_stock.source_check import check_against_source
 from inout.stock import Stock
 
+SAM_FINDINGS = (
+    "nll",
+    "converged",
+    "hessian_positive_definite",
+    "largest_gradient",
+    "parameters",
+    "observations",
+)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ZoneAssessment:
@@ -24,11 +33,14 @@ class ZoneAssessment:
     Attributes
     ----------
     method
-        What set F in the last year: ``terminal_f``, ``separable`` or ``xsa``.
+        What set F in the last year: ``terminal_f``, ``separable``, ``xsa`` or ``sam``.
     cohorts
         ``stock_n`` and ``harvest`` by year and age, and after tuning all that `xsa` returns.
+        After SAM it has their ``*_sd_log``, each fleet's ``observed`` and ``predicted``,
+        ``parameter_estimate`` and ``parameter_sd``, and whatever checks were asked for.
     summary
         ``rec``, ``tsb``, ``ssb``, ``catch``, ``landings``, ``discards`` and ``fbar`` by year.
+        SAM adds ``*_lower``, ``*_upper``, ``*_sd_log`` and the ``reported_catch``.
     per_recruit
         Curves and reference points in mean F, from the reference years; None if their F is 0.
     separable, retrospective
@@ -41,6 +53,11 @@ class ZoneAssessment:
     per_recruit: xr.Dataset | None
     separable: xr.Dataset | None
     retrospective: xr.Dataset | None
+
+    @property
+    def nll(self) -> float | None:
+        """SAM's negative log-likelihood; None for the other methods."""
+        return self.cohorts.attrs.get("nll")
 
     def findings(self) -> dict[str, Any]:
         """The main figures as plain numbers, None where there is none."""
@@ -59,6 +76,10 @@ class ZoneAssessment:
             attrs = self.cohorts.attrs
             found["convergence"] = {key: attrs[key] for key in ("iterations", "last_change")}
             found["xsa"] = json.loads(attrs["settings"])
+        if self.method == "sam":
+            attrs = self.cohorts.attrs
+            found |= {key: attrs[key] for key in SAM_FINDINGS}
+            found["sam"] = json.loads(attrs["settings"])
         if self.retrospective is not None:
             peels = int(self.retrospective.revision.count("peel").max())
             found["mohn_rho"] = {"peels": peels, **_by_label(self.retrospective.mohn_rho)}
@@ -79,10 +100,14 @@ class ZoneAssessment:
 
     def __repr__(self) -> str:
         found, say = self.findings(), Language()
-        lines = [say(f"vpa.method_{self.method}", **found["convergence"] or {})]
+        lines = [say(f"vpa.method_{self.method}", **self.cohorts.attrs)]
         for key in ("last_year", "reference_points", "mohn_rho"):
             if figures := found[key]:
-                shown = [f"{name} {_short(v)}" for name, v in figures.items() if v is not None]
+                shown = [
+                    f"{name} {_short(v)}"
+                    for name, v in figures.items()
+                    if v is not None and not name.endswith(("_lower", "_upper", "_sd_log"))
+                ]
                 lines.append(f"{key.replace('_', ' ')}: {', '.join(shown)}")
         return "\n".join(lines)
 

@@ -1,6 +1,7 @@
 """The labelled stock: two zones' data by year and age, with its settings and checks."""
 
 from inout.stock.method_settings import SeparableSettings, XsaSettings
+from inout.stock.sam_settings import SamSettings
 from inout.stock.settings import CohortSettings, KnownBeta
 from inout.stock.stock import Source, Stock
 from inout.stock.surveys import TuningFleet
@@ -9,6 +10,7 @@ from inout.stock.zone import Zone
 __all__ = [
     "CohortSettings",
     "KnownBeta",
+    "SamSettings",
     "SeparableSettings",
     "Source",
     "Stock",

@@ -11,8 +11,8 @@ from inout.messages import note, warn
 from inout.stock.extent import MAX_AGES, choose_extent
 from inout.stock.given import Given
 from inout.stock.grid import Extent, interpolate_years
-from inout.stock.labelled import PLUS_AGE, Unread, labelled, spans
-from inout.stock.prepare import BY_AGE, BY_YEAR, TABLES, Preparation, yearly
+from inout.stock.labelled import PLACE, PLUS_AGE, Unread, labelled, spans
+from inout.stock.prepare import BY_AGE, BY_YEAR, NUMBERS, TABLES, Preparation, yearly
 from inout.stock.surveys import TuningFleet, checked_surveys, survey_data
 from inout.stock.zone import Zone
 
@@ -25,6 +25,7 @@ VARIABLES = {
     "observed": (AT_AGE, "1"),
     "landings_wt": (AT_AGE, "kg"),
     "discards_wt": (AT_AGE, "kg"),
+    "catch_wt": (AT_AGE, "kg"),
     "stock_wt": (AT_AGE, "kg"),
     "m": (AT_AGE, "1/year"),
     "mat": (AT_AGE, "1"),
@@ -61,6 +62,9 @@ def assemble(stock: Given, problems: list[str]) -> dict[str, Any]:
     tables = {key: held for key, held in tables.items() if "catch_numbers" in held}
     if not tables:
         raise InputError(*dict.fromkeys(problems))
+    for key, held in tables.items():
+        if stock.ages and stock.zones[key].sam is not None:
+            _reach_down_to(stock.ages[0], held)
     extent = choose_extent(
         {key: _whole_catch(held) for key, held in tables.items()},
         {key: stock.zones[key].plus_group for key in tables},
@@ -71,9 +75,12 @@ def assemble(stock: Given, problems: list[str]) -> dict[str, Any]:
     )
     problems += _unfit_fbar_ages(stock, extent)
     _tell_of_assumptions(stock, tables)
-    zones = {key: Preparation(held, extent, stock.cohort, problems) for key, held in tables.items()}
-    fills = stock.cohort.zero_catch == "interpolate"
-    arrays = {key: zones[key].arrays(fills and not stock.zones[key].tuning) for key in zones}
+    zones, arrays = {}, {}
+    for key, held in tables.items():
+        is_sam = stock.zones[key].sam is not None
+        zones[key] = Preparation(held, extent, stock.cohort, problems, allows_gaps=is_sam)
+        fills = stock.cohort.zero_catch == "interpolate" and not (is_sam or stock.zones[key].tuning)
+        arrays[key] = zones[key].arrays(fills)
     cpue = {name: _cpue(table, extent, problems) for name, table in series.items()}
     surveys = {key: _surveys(key, zone, problems) for key, zone in stock.zones.items()}
     catch_grids = {key: zone.catch for key, zone in zones.items()}
@@ -89,6 +96,15 @@ def assemble(stock: Given, problems: list[str]) -> dict[str, Any]:
 def _surveys(key: str, zone: Zone, problems: list[str]) -> tuple[TuningFleet, ...]:
     readable = [held for held in (zone.tuning, zone.surveys) if not isinstance(held, InputError)]
     return checked_surveys([fleet for held in readable for fleet in held], key, problems)
+
+
+def _reach_down_to(first_age: int, tables: Tables) -> None:
+    """SAM can follow ages that only a survey sees. Nothing is caught at those."""
+    youngest = int(tables["catch_numbers"].age[0])
+    for name in tables.keys() & set(NUMBERS) if 0 <= first_age < youngest else ():
+        ages = sorted({*range(first_age, youngest), *tables[name].age.values})
+        table = tables[name].rename(name)
+        tables[name] = table.reindex(age=ages, fill_value={name: 0, PLACE: ""})
 
 
 def _whole_catch(tables: Tables) -> xr.DataArray:
@@ -158,7 +174,7 @@ def _absent_inputs(stock: Given) -> list[str]:
     if stock.local.natural_mortality is None and stock.natural_mortality is None:
         problems.append("natural_mortality: none is given. Give a number, a list or a table.")
     for zone in stock.zones.values():
-        for setting in (zone.tuning, zone.surveys, zone.xsa, zone.separable):
+        for setting in (zone.tuning, zone.surveys, zone.xsa, zone.separable, zone.sam):
             problems += setting.problems if isinstance(setting, InputError) else ()
     return problems
 
@@ -209,9 +225,20 @@ def _share_biology(arrays: dict[str, dict[str, Any]], tables: Mapping[str, Table
             total = outer["landings"] + discards
             outer["catch"] = np.where(np.isnan(outer["catch"]), total, outer["catch"])
     for key, held in arrays.items():
+        held["catch_wt"] = _whole_catch_weights(held)
         if np.isnan(held["stock_wt"]).all():
             # Fish have a weight in the years in which none of their age was landed, too.
             weights = interpolate_years(held["landings_wt"], np.isnan(held["landings_wt"]))
             held["stock_wt"] = np.where(np.isnan(weights), held["discards_wt"], weights)
             if not np.isnan(held["mat"]).all():
                 warn(note("stock.catch_weights_for_stock", zone=note(f"common.zone_{key}")))
+
+
+def _whole_catch_weights(held: Mapping[str, Any]) -> np.ndarray:
+    """Those given, or else the mean by numbers. Unweighed discards count as landed fish do."""
+    landed = held["landings_wt"]
+    discarded = np.where(np.isnan(held["discards_wt"]), landed, held["discards_wt"])
+    share = held["discards_n"] / np.maximum(held["catch_n"], np.finfo(float).tiny)
+    mean = np.where(np.isnan(landed), discarded, landed + share * (discarded - landed))
+    weights = np.where(np.isnan(held["catch_wt"]), mean, held["catch_wt"])
+    return interpolate_years(weights, np.isnan(weights))

@@ -38,6 +38,7 @@ WEIGHTS = {
     "catch_weights": "landings_wt",
     "discard_weights": "discards_wt",
     "stock_weights": "stock_wt",
+    "whole_catch_weights": "catch_wt",
 }
 NUMBERS = ("catch_numbers", "discard_numbers")
 TABLES = (*NUMBERS, "terminal_f", "published_f", "published_n", *WEIGHTS, *BY_AGE, *BY_YEAR)
@@ -45,12 +46,16 @@ TABLES = (*NUMBERS, "terminal_f", "published_f", "published_n", *WEIGHTS, *BY_AG
 
 @dataclass
 class Preparation:
-    """Turns one zone's tables into arrays. Problems gather, so that all are told at once."""
+    """Turns one zone's tables into arrays. Problems gather, so that all are told at once.
+
+    With `allows_gaps`, the zone's method can leave out a missing catch, or an age with none.
+    """
 
     tables: Mapping[str, xr.DataArray]
     extent: Extent
     settings: CohortSettings
     problems: list[str]
+    allows_gaps: bool = False
 
     def __post_init__(self) -> None:
         self.own_ages = self.tables["catch_numbers"].age.values.tolist()
@@ -73,6 +78,7 @@ class Preparation:
             "catch_weights": landed.values,
             "discard_weights": discarded.values,
             "stock_weights": landed.values + discarded.values,
+            "whole_catch_weights": landed.values + discarded.values,
         }
         found |= {name: self._weights(key, counted[key]) for key, name in WEIGHTS.items()}
         found |= {name: self._by_age(key) for key, name in BY_AGE.items()}
@@ -118,6 +124,10 @@ class Preparation:
             grid.values = raise_discards(grid.values, landed.values)
             self._note_cells("stock.discards_raised", grid, ~given & ~np.isnan(grid.values))
         missing = np.isnan(grid.values)
+        if self.allows_gaps:
+            self._note_cells("stock.missing_left_out", grid, missing & ~grid.reported)
+            grid.values = np.nan_to_num(interpolate_years(grid.values, missing, keep_zeros=True))
+            return grid, given
         if self.settings.missing_catch == "interpolate":
             grid.values = interpolate_years(grid.values, missing, keep_zeros=True)
             self._note_cells("stock.missing_filled", grid, missing & ~np.isnan(grid.values))
@@ -153,7 +163,8 @@ class Preparation:
         """Numbers landed, discarded and caught, with the plus group folded."""
         landings_n, discards_n = (fold_numbers(g.values, self.n_ages) for g in (landed, discarded))
         self.catch = total = landed.folded(landings_n + discards_n)
-        self.problems += checks.unfished_ages(total)
+        if not (self.allows_gaps and total.values.any()):
+            self.problems += checks.unfished_ages(total)
         if (closed := ~total.values.any(axis=1)).any():
             years = spans(np.array(total.years)[closed])
             warn(note("stock.closed_years", source=total.source, years=years))
@@ -184,6 +195,8 @@ class Preparation:
         grid.values[unweighed] = np.nan
         folded = fold_weights(grid.values, numbers, self.n_ages)
         grid = grid.folded(folded)
+        if key == "whole_catch_weights":  # its gaps are filled from the weights of its parts
+            return folded
         checks.plausible_weights(grid)
         fish = fold_numbers(np.nan_to_num(numbers), self.n_ages) > 0
         needed = np.isnan(folded) & (fish | (key == "stock_weights"))

@@ -1,4 +1,4 @@
-"""Surveys and other indices at age: checked as data, whichever method will use them."""
+"""Surveys and other indices: checked as data, whichever method will use them."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -15,6 +15,7 @@ from inout.stock.labelled import labelled
 class TuningFleet:
     """An abundance index (catch over effort) by year and age, NaN where there is none.
 
+    A biomass index, which only SAM and the joint model use, is by year alone.
     `start` and `end` are the fractions of the year between which it is taken.
     """
 
@@ -45,21 +46,23 @@ def checked_surveys(
 
 
 def _index(fleet: TuningFleet) -> xr.DataArray:
-    table = labelled(fleet.index, f"Fleet {fleet.name!r}")
-    if len(table.indexes) < 2:
+    table = labelled(fleet.index, f"Fleet {fleet.name!r}", along="year")
+    if "year" not in table.indexes or len(table.indexes) < table.ndim:
         raise InputError(f"Fleet {fleet.name!r}: its index must be labelled by both year and age.")
     if len(bad := np.argwhere((table.values < 0) | np.isinf(table.values))):
         cell = table[tuple(bad[0])]
+        place = ", ".join(f"{dim} {int(cell[dim])}" for dim in table.dims)
         raise InputError(
-            f"Fleet {fleet.name!r}, year {int(cell.year)}, age {int(cell.age)}: found "
+            f"Fleet {fleet.name!r}, {place}: found "
             f"{float(cell):g}. Give an index of 0 or more, or NaN where there is none."
         )
     return table
 
 
 def survey_data(surveys: Mapping[str, Sequence[TuningFleet]], extent: Extent) -> xr.Dataset:
-    """The indices over the assessed years and ages, along ``survey``; empty if there is none."""
+    """The indices at age over the assessed years and ages, along ``survey``; empty if there is none."""
     fleets = {f"{zone}: {fleet.name}": fleet for zone, held in surveys.items() for fleet in held}
+    fleets = {name: fleet for name, fleet in fleets.items() if fleet.index.ndim == 2}
     if not fleets:
         return xr.Dataset()
     labels = {"year": extent.years, "age": extent.ages}

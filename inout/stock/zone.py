@@ -6,6 +6,7 @@ from typing import Literal
 
 from inout.stock.labelled import TableLike
 from inout.stock.method_settings import SeparableSettings, XsaSettings
+from inout.stock.sam_settings import SamSettings
 from inout.stock.surveys import TuningFleet
 
 
@@ -25,6 +26,8 @@ class Zone:
         Fish discarded, in thousands. They add to the catch that is assessed and give no yield.
     catch_weights, discard_weights, stock_weights
         Mean weights in kg, of landed fish, of discarded fish and in the stock.
+    whole_catch_weights
+        Those of landed and discarded fish together. Default: the mean of the two, by numbers.
     landings
         Tonnes by year. Default: numbers × weights.
     total_catch
@@ -46,7 +49,9 @@ class Zone:
     oldest_f
         F at the oldest true age by year, in place of the mean of the ages before it.
     surveys
-        Indices at age that are kept as data, and choose no method.
+        Indices, at age or of biomass, that are kept as data and choose no method.
+    sam
+        Assess the zone by SAM, on its `surveys` and `tuning`, whatever else it gives.
     tuning, xsa, separable
         In place of `terminal_f`: indices to tune an XSA to, with its controls, or a separable VPA.
     plus_group
@@ -76,3 +81,5 @@ class Zone:
     published_ssb: TableLike | None = None
     terminal_f_from: Literal["catch_curve"] | None = None
     surveys: Sequence[TuningFleet] = ()
+    sam: SamSettings | None = None
+    whole_catch_weights: TableLike | None = None

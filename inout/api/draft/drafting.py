@@ -28,6 +28,7 @@ from inout.io.reader import Reader
 from inout.io.stock_file.load import zones_from_keys
 from inout.io.stock_file.save import toml_value
 from inout.io.stock_file.schema import FORMAT
+from inout.io.stock_file.zones import attempt
 from inout.messages import collect_notes
 
 
@@ -94,7 +95,26 @@ def _plan(zones: dict[str, Candidate], found: Inventory, reader: Reader) -> Plan
             choose_extent_and_rules(plan, zones_from_keys(plan.keys, reader), limits)
         _keep_fbar_within_ages(plan)
         settle_by_trial(plan, reader)
+        _offer_sam(plan, zones, reader)
     return plan
+
+
+def _offer_sam(plan: Plan, zones: dict[str, Candidate], reader: Reader) -> None:
+    """Where there are surveys, write the line that would choose SAM, as a comment."""
+    for key, zone in zones.items():
+        supplier = attempt(zone.supplier, reader)
+        is_spare = (key, "tuning") in plan.spare
+        if not (is_spare or "tuning" in plan.keys[key] or getattr(supplier, "fleet_lines", None)):
+            continue
+        config, meaning = (
+            config_of(zone, reader, plan),
+            "to assess by SAM" + ", with tuning" * is_spare,
+        )
+        ages = whole_numbers(config, "minAge") + whole_numbers(config, "maxAge")
+        meaning += f", and with ages = {ages} above" * (plan.keys.get("ages", ages) != ages != [])
+        keys = {"config": zone.items["config"][0].source} if config else {}
+        plan.spare[key, "sam"] = keys, meaning
+        plan.remarks.append(f"[{key}] has surveys, so SAM can assess it: see sam in that table.")
 
 
 def _settings_of_the_source(plan: Plan, zones: dict[str, Candidate], reader: Reader) -> Span | None:

@@ -191,7 +191,9 @@ def _tuning(
 ) -> None:
     if supplier and supplier.fleet_lines:
         return  # the suite names its own
-    sources = [_fleet_source(item, zone, reader, plan) for item in zone.items.get("tuning", ())[:1]]
+    sources = [
+        _fleet_source(key, item, zone, reader, plan) for item in zone.items.get("tuning", ())[:1]
+    ]
     reason = "There is no table of F, so XSA tunes this zone to its surveys."
     if not sources:
         sources = [
@@ -213,7 +215,7 @@ def _is_by_age(item: Item, reader: Reader) -> bool:
     return False
 
 
-def _fleet_source(item: Item, zone: Candidate, reader: Reader, plan: Plan) -> Source:
+def _fleet_source(key: str, item: Item, zone: Candidate, reader: Reader, plan: Plan) -> Source:
     """A tuning file. In a SAM folder its count means nothing, so its fleets are listed by name."""
     catch = zone.best("whole_numbers") or next(
         (g.best("whole_numbers") for g in zone.gears.values()), None
@@ -239,6 +241,9 @@ def _fleet_source(item: Item, zone: Candidate, reader: Reader, plan: Plan) -> So
     is_miscounted = count is not None and 100 < count <= 120 and count != 100 + len(fleets)
     if not by_age or not (is_miscounted or any(is_plus)):
         return item.source
+    if lumped := [fleet.name for fleet in fleets if fleet.index.ndim == 1]:
+        reason = "These indices have no ages. SAM can use them, and XSA cannot."
+        plan.choose((key, "surveys"), _as_table(item.source) | {"fleets": lumped}, reason)
     chosen = [{"name": f.name, "plus_group": True} if flag else f.name for f, flag in by_age]
     return _as_table(item.source) | {"fleets": chosen}
 

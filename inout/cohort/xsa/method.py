@@ -1,17 +1,19 @@
 """XSA as a zone's method."""
 
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from inout.arrays import Array
 from inout.cohort.back_calculation import back_calculate
+from inout.cohort.peels import peeled_cohorts
 from inout.cohort.xsa.diagnostics import diagnose
 from inout.cohort.xsa.observations import observe
 from inout.cohort.xsa.solve import solve
 from inout.dynamics.assessed_stock import AssessedStock
 from inout.dynamics.baranov import catch_from_numbers
+from inout.errors import InputError
 from inout.messages import note, warn
 from inout.stock import CohortSettings, Stock, XsaSettings, Zone
 
@@ -26,7 +28,14 @@ class Xsa:
     assumes_terminal_f: ClassVar[bool] = False
 
     def problems(self) -> list[str]:
-        return []  # cohorts start from their survivors, so a zero catch empties none
+        # Cohorts start from their survivors, so a zero catch empties none.
+        tuning = self.stock.zones[self.zone].tuning
+        tuning = () if isinstance(tuning, InputError) else tuning
+        return [
+            f"{self.zone}: Fleet {fleet.name!r}: its index must be labelled by both year and age."
+            for fleet in self.stock.surveys[self.zone]
+            if fleet.index.ndim < 2 and any(fleet.name == tuned.name for tuned in tuning)
+        ]
 
     def assess(self, catch: Array | None = None) -> AssessedStock:
         given, extent, rules = self.stock.zones[self.zone], self.stock.extent, self.stock.cohort
@@ -47,7 +56,9 @@ class Xsa:
         )
         return replace(assessed, diagnostics=diagnostics)
 
-    def perturbed(self, around: AssessedStock, catch: Array, f_factor: Array) -> AssessedStock:
+    def perturbed(
+        self, around: AssessedStock, catch: Array, f_factor: Array, generator: np.random.Generator
+    ) -> AssessedStock:
         # Tuning every replicate again would take minutes. So the solution is perturbed as a VPA
         # that, unperturbed, would give it back exactly.
         m, plus_group = around.data.m.values, around.plus_group
@@ -67,6 +78,6 @@ class Xsa:
     def settled(self) -> Zone:
         return self.stock.zones[self.zone]
 
-    def for_peels(self) -> dict[str, Any]:
+    def peeled(self, years: int) -> AssessedStock:
         given = self.stock.zones[self.zone]
-        return {"tuning": given.tuning, "xsa": given.xsa}
+        return peeled_cohorts(Xsa, self.stock, self.zone, years, tuning=given.tuning, xsa=given.xsa)

@@ -191,11 +191,12 @@ def _index(rows: np.ndarray, years: list[int], source: str) -> np.ndarray:
 
 
 def fleet_file_text(fleets: Sequence[TuningFleet], title: str) -> str:
-    """Fleets as a tuning file, each with an effort of 1."""
+    """Fleets as a tuning file, each with an effort of 1. A biomass index has age -1, as in SAM."""
     lines = [" ".join(title.split()), str(COUNT_BASE + len(fleets))]
     for fleet in fleets:
-        ends = {dim: (int(fleet.index[dim].min()), int(fleet.index[dim].max())) for dim in DIMS}
-        index = fleet.index.reindex({dim: range(a, b + 1) for dim, (a, b) in ends.items()})
+        index = fleet.index if "age" in fleet.index.dims else fleet.index.expand_dims(age=[-1])
+        ends = {dim: (int(index[dim].min()), int(index[dim].max())) for dim in DIMS}
+        index = index.reindex({dim: range(a, b + 1) for dim, (a, b) in ends.items()})
         lines += [" ".join(fleet.name.split()), "{} {}".format(*ends["year"])]
         lines += [f"1 1 {written(fleet.start)} {written(fleet.end)}", "{} {}".format(*ends["age"])]
         lines += [" ".join(["1", *map(written, row)]) for row in index.transpose(*DIMS).values]

@@ -24,6 +24,7 @@ def provenance(stock: Stock, **settings: Any) -> dict[str, Any]:
             "tuning": [fleet.name for fleet in zone.tuning],
             "xsa": zone.xsa and zone.xsa.model_dump(),
             "separable": zone.separable and zone.separable.model_dump(),
+            "sam": zone.sam and zone.sam.model_dump(),
         }
         for key, zone in stock.zones.items()
     }

@@ -56,6 +56,7 @@ def _split(given: Fields, ways: list[str], key: str) -> Fields:
         defaults = {
             "total_catch": _tonnes(catch, weights),
             "landings": _tonnes(landed, landed_weights),
+            "whole_catch_weights": weights,
             "discard_weights": implied.where(implied > 0),
         }
         found |= {name: table for name, table in defaults.items() if name not in given}

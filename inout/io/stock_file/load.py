@@ -18,7 +18,7 @@ from inout.io.tables.read import read_measurements
 from inout.io.tables.selection import Location
 from inout.io.validation import salvaged, validated
 from inout.messages import collect_notes, note, warn
-from inout.stock import CohortSettings, KnownBeta, Stock, Zone
+from inout.stock import CohortSettings, KnownBeta, SamSettings, Stock, Zone
 from inout.stock.extent import Span, reference_years_after
 from inout.stock.labelled import PLACE, Unread, labelled, spans
 
@@ -45,11 +45,15 @@ def load_stock(
     InputError
         With every problem found, in all the files.
     """
+    return stock_from_keys(*written_keys(name_or_path), years, reference_years, fleet)
+
+
+def written_keys(name_or_path: str | PathLike[str]) -> tuple[dict[str, Any], Reader, str]:
+    """A stock file's keys, a reader of the files beside it, and a name for the stock."""
     path = find_stock_file(name_or_path)
     reader = Reader(path.parent)
     written = parse_stock_file(reader.whole_file(Location(path=path.name)))
-    name = path.resolve().parent.name if path.name == STOCK_FILE else path.stem
-    return stock_from_keys(written, reader, name, years, reference_years, fleet)
+    return written, reader, path.resolve().parent.name if path.name == STOCK_FILE else path.stem
 
 
 def stock_from_keys(
@@ -129,8 +133,10 @@ def _fields(keys: StockKeys, reader: Reader, problems: list[str]) -> dict[str, A
         m = attempt(read_quantity, reader, keys.natural_mortality, "natural_mortality")
         fields["natural_mortality"] = m
         problems += m.problems if isinstance(m, InputError) else ()
+    configured = (zone.sam.ages for zone in zones.values() if isinstance(zone.sam, SamSettings))
+    fields["ages"] = keys.ages or next(filter(None, configured), None)
     fbar_ages = zone_reader.fbar_ages.get("local")
-    if keys.fbar_ages is None and fbar_ages and _has_ages(zones, keys.ages, fbar_ages):
+    if keys.fbar_ages is None and fbar_ages and _has_ages(zones, fields["ages"], fbar_ages):
         fields["fbar_ages"] = fbar_ages
     fields["cohort"] = salvaged(CohortSettings, keys.cohort or {}, "cohort", problems)
     fields["cpue"] = _fleets(keys.fleet, reader, zones["local"], problems) or None

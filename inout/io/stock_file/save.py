@@ -1,6 +1,7 @@
 """Write a stock as an ordinary folder: a stock file and CSV tables."""
 
 import json
+import re
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -65,15 +66,17 @@ def _zone(zone: Zone, folder: Path, key: str) -> dict[str, Any]:
         keys[name] = [
             {
                 "name": fleet.name,
-                "path": _saved(fleet.index, folder, f"{stem}-{position}-{safe_name(fleet.name)}"),
+                "path": _saved(
+                    fleet.index, folder, f"{stem}-{position}-{safe_name(fleet.name)}", "year"
+                ),
                 "start": fleet.start,
                 "end": fleet.end,
             }
             for position, fleet in enumerate(getattr(zone, name), start=1)
         ]
-    for name in ("xsa", "separable"):
+    for name in ("xsa", "separable", "sam"):
         settings = getattr(zone, name)
-        keys[name] = settings and settings.model_dump(exclude_unset=True)
+        keys[name] = settings and settings.model_dump(exclude_unset=True, exclude_none=True)
     return keys
 
 
@@ -106,10 +109,15 @@ def _section(title: str, keys: Mapping[str, Any]) -> str:
     return f"{title}\n" * bool(title) + "".join(lines)
 
 
+def _toml_key(key: str) -> str:
+    return key if re.fullmatch(r"[\w-]+", key, re.ASCII) else toml_value(key)
+
+
 def toml_value(value: Any) -> str:
     """Text, a number, a list or a mapping as TOML. A list of texts or tables has one a line."""
     if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{key} = {toml_value(item)}" for key, item in value.items()) + " }"
+        pairs = (f"{_toml_key(key)} = {toml_value(item)}" for key, item in value.items())
+        return "{ " + ", ".join(pairs) + " }" if value else "{}"
     if isinstance(value, list | tuple):
         if any(isinstance(item, str | Mapping) for item in value):
             return "[\n" + "".join(f"    {toml_value(item)},\n" for item in value) + "]"

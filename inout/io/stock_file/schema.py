@@ -98,6 +98,8 @@ class ZoneKeys(GearKeys):
     tuning: Any = None
     xsa: Any = None
     separable: Any = None
+    sam: Any = None
+    whole_catch_weights: Any = None
 
 
 class FleetKeys(Settings):

@@ -17,15 +17,19 @@ from inout.stock import TuningFleet
 from inout.stock.labelled import DIMS, PLACE, PLUS_AGE
 
 
-def read_tuning(reader: Reader, given: Any, key: str) -> list[TuningFleet]:
-    """The fleets of one source, or of a list of them."""
+def read_tuning(
+    reader: Reader, given: Any, key: str, with_biomass: bool = False
+) -> list[TuningFleet]:
+    """The fleets of one source, or of a list of them; `with_biomass`, those without ages too."""
     fleets, problems = [], list[str]()
     for entry in given if isinstance(given, list) and given else [given]:
         try:
             tuning = validated(Tuning, {"path": entry} if isinstance(entry, str) else entry, key)
             tuning = reader.resolve(tuning)
             name = reader.file(tuning).name
-            fleets += choose_fleets(_held(reader, tuning, key), tuning, name)
+            fleets += choose_fleets(
+                _held(reader, tuning, key, with_biomass), tuning, name, with_biomass
+            )
         except InputError as error:
             problems += error.problems
     if problems:
@@ -33,7 +37,15 @@ def read_tuning(reader: Reader, given: Any, key: str) -> list[TuningFleet]:
     return with_distinct_names(fleets, key)
 
 
-def _held(reader: Reader, tuning: Tuning, key: str) -> list[TuningFleet]:
+def every_fleet(reader: Reader, given: list[Any], key: str) -> list[str]:
+    """The names of all the fleets in some sources, in their order there, chosen or not."""
+    entries = [e for held in given if held for e in (held if isinstance(held, list) else [held])]
+    tunings = (validated(Tuning, {"path": e} if isinstance(e, str) else e, key) for e in entries)
+    fleets = (fleet for t in tunings for fleet in _held(reader, reader.resolve(t), key, True))
+    return list(dict.fromkeys(fleet.name for fleet in fleets))
+
+
+def _held(reader: Reader, tuning: Tuning, key: str, with_biomass: bool) -> list[TuningFleet]:
     file = reader.file(tuning)
     if is_r_file(file):
         if flr.is_indices(value := reader.r_object(tuning, flr.is_indices)):
@@ -46,16 +58,19 @@ def _held(reader: Reader, tuning: Tuning, key: str) -> list[TuningFleet]:
             "is 100 plus the number of fleets. If it is one index by year and age, give its start "
             "and end as fractions of the year."
         )
-    index = reader.table(tuning, ["index", "cpue"]).drop_vars(PLACE, errors="ignore")
+    index = reader.table(tuning, ["index", "cpue"], with_biomass).drop_vars(PLACE, errors="ignore")
     return [TuningFleet(tuning.name or index.attrs["source"], index, tuning.start, tuning.end)]
 
 
-def choose_fleets(held: list[TuningFleet], tuning: Tuning | None, source: str) -> list[TuningFleet]:
-    """The fleets that are asked for, or else all those that are by age."""
+def choose_fleets(
+    held: list[TuningFleet], tuning: Tuning | None, source: str, with_biomass: bool = False
+) -> list[TuningFleet]:
+    """The fleets that are asked for, or else all those that can be used."""
     by_name = {" ".join(fleet.name.split()): fleet for fleet in held}
     choices = tuning.fleets if tuning else []
+    shapes = (DIMS, ("year",)) if with_biomass else (DIMS,)
     if not choices:
-        lumped = [name for name, fleet in by_name.items() if fleet.index.dims != DIMS]
+        lumped = [name for name, fleet in by_name.items() if fleet.index.dims not in shapes]
         warn(*(note("io.biomass_index", source=source, name=name) for name in lumped))
         choices = [FleetChoice(name=name) for name in by_name if name not in lumped]
     if not choices:
@@ -70,7 +85,7 @@ def choose_fleets(held: list[TuningFleet], tuning: Tuning | None, source: str) -
                 fleet = _with_plus_group(fleet, settings.plus_group)
             timing = settings.model_dump(include={"start", "end"}, exclude_none=True)
             fleet = replace(fleet, index=cut(fleet.index, settings.years, settings.ages), **timing)
-        chosen.append(_usable(fleet, source))
+        chosen.append(_usable(fleet, source, shapes))
     return chosen
 
 
@@ -83,8 +98,8 @@ def _with_plus_group(fleet: TuningFleet, is_plus: bool) -> TuningFleet:
     )
 
 
-def _usable(fleet: TuningFleet, source: str) -> TuningFleet:
-    if fleet.index.dims != DIMS:
+def _usable(fleet: TuningFleet, source: str, shapes: tuple[Any, ...]) -> TuningFleet:
+    if fleet.index.dims not in shapes:
         raise InputError(f"{source}: the index {fleet.name!r} is not by year and age.")
     if not 0 <= fleet.start <= fleet.end <= 1:
         raise InputError(

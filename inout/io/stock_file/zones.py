@@ -14,19 +14,21 @@ import xarray as xr
 from inout.errors import InputError
 from inout.io.lowestoft.fleet_file import read_fleet_file
 from inout.io.reader import Reader, in_stock_units, join
+from inout.io.sam.settings import read_sam_settings
 from inout.io.stock_file.catch_parts import PARTS, landings_and_discards, summed_gears
 from inout.io.stock_file.schema import GearKeys, StockKeys, ZoneKeys
 from inout.io.stock_file.suite_or_flstock import Supplier, from_flstock, from_suite
-from inout.io.stock_file.surveys import choose_fleets, read_tuning
+from inout.io.stock_file.surveys import choose_fleets, every_fleet, read_tuning
 from inout.io.tables import cells
 from inout.io.tables.selection import Selection
 from inout.io.validation import validated
 from inout.messages import note, warn
-from inout.stock import SeparableSettings, XsaSettings, Zone
+from inout.stock import SamSettings, SeparableSettings, XsaSettings, Zone
 from inout.stock.labelled import PLACE, Unread, spans
 from inout.stock.prepare import BY_YEAR, TABLES
+from inout.stock.sam_settings import CATCH
 
-WAYS_TO_F = ("terminal_f", "tuning", "separable")
+WAYS_TO_F = ("terminal_f", "tuning", "separable", "sam")
 SHARED_OUT = ("catch_numbers", "discard_numbers", "landings", "total_catch")
 # The headings under which a table with several columns of numbers may hold each quantity.
 HEADINGS = {
@@ -148,6 +150,34 @@ class ZoneReader:
         return summed_gears(gears, key)
 
     def _fields(self, key: str, zone: ZoneKeys) -> dict[str, Any]:
+        fields = self._data_fields(key, zone)
+        if zone.sam is not None:
+            fields["sam"] = attempt(self._sam, f"{key}.sam", zone, fields)
+        if isinstance(sam := fields.get("sam"), SamSettings):
+            if sam.fbar_ages:
+                self.fbar_ages[key] = sam.fbar_ages
+            if sam.last_age_is_plus_group.get(CATCH) is False:
+                fields.setdefault("plus_group", False)
+        return fields
+
+    def _sam(self, key: str, zone: ZoneKeys, fields: dict[str, Any]) -> SamSettings:
+        """The settings of a configuration file, if one is named, under any that are written."""
+        if not isinstance(given := zone.sam, dict) or "config" not in given:
+            return validated(SamSettings, given, key)
+        held = [fields.get(name, ()) for name in ("tuning", "surveys")]
+        if any(isinstance(fleets, InputError) for fleets in held):
+            raise InputError()  # reported with the surveys
+        file = self.reader.file(self.reader.resolve(selection_of(given["config"], f"{key}.config")))
+        in_files = every_fleet(self.reader, [zone.tuning, zone.surveys], key)
+        read = read_sam_settings(file, [fleet for fleets in held for fleet in fleets], in_files)
+        keys = read.model_dump(exclude_unset=True)
+        for name, value in given.items():
+            by_fleet = isinstance(value, dict) and isinstance(keys.get(name), dict)
+            keys[name] = keys[name] | value if by_fleet else value
+        del keys["config"]
+        return validated(SamSettings, keys, key)
+
+    def _data_fields(self, key: str, zone: ZoneKeys) -> dict[str, Any]:
         fields = landings_and_discards(self._tables(key, zone), zone.includes_discards, key)
         if zone.gears:
             summed = attempt(self._gears, key, zone)
@@ -158,7 +188,10 @@ class ZoneReader:
             fields["terminal_f_from"] = zone.terminal_f_from
         for name in ("tuning", "surveys"):
             if (source := getattr(zone, name)) is not None:
-                fields[name] = attempt(read_tuning, self.reader, source, f"{key}.{name}")
+                with_biomass = name == "surveys" or zone.sam is not None
+                fields[name] = attempt(
+                    read_tuning, self.reader, source, f"{key}.{name}", with_biomass
+                )
         for name, model in (("xsa", XsaSettings), ("separable", SeparableSettings)):
             if getattr(zone, name) is not None:
                 fields[name] = attempt(validated, model, getattr(zone, name), f"{key}.{name}")
@@ -183,7 +216,7 @@ class ZoneReader:
         if supplier.fbar_ages:
             self.fbar_ages[key] = supplier.fbar_ages
         written = {*fields, *["natural_mortality"] * (self.top.natural_mortality is not None)}
-        if written & {"tuning", "separable", "xsa"}:
+        if written & {"tuning", "separable", "xsa"} or zone.sam is not None:
             written |= {"terminal_f", "oldest_f"}
         found = supplier.tables(zone.basis, written)
         last_age = supplier.true_last_age
@@ -192,10 +225,11 @@ class ZoneReader:
             found["plus_group"] = False
             warn(note("io.no_plus_group", source=supplier.name, age=last_age))
         lines = supplier.fleet_lines
-        if lines and not {*fields, *found} & set(WAYS_TO_F):
+        is_sam = zone.sam is not None
+        if lines and not {*fields, *found} & ({"tuning", "surveys"} if is_sam else set(WAYS_TO_F)):
             found.pop("oldest_f", None)
             found["tuning"] = attempt(
-                lambda: choose_fleets(read_fleet_file(lines), None, lines[0].source)
+                lambda: choose_fleets(read_fleet_file(lines), None, lines[0].source, is_sam)
             )
         return found
 

@@ -13,7 +13,7 @@ from inout.mixing.beta.production_fit import Redraw
 from inout.mixing.yields.reference_years import reference_state
 from inout.mixing.yields.split import TwoStocks, global_catch
 from inout.production.models.curves import CURVES
-from inout.single_stock.methods import checked_methods
+from inout.single_stock.methods import Method
 from inout.stock import Stock
 
 # The slope is nearly straight in β, so every tenth β of the fine grid places its root well.
@@ -29,6 +29,7 @@ class Resampler:
     stock: Stock
     stocks: TwoStocks
     options: Options
+    methods: Mapping[str, Method]
 
     def cpue(self, generator: np.random.Generator, size: int, multipliers: Array) -> Array:
         """CPUE over ``(replicate, beta, multiplier)``."""
@@ -37,11 +38,11 @@ class Resampler:
         factor_a, factor_b = _lognormal(generator, self.options.terminal_f_cv, (2, size, 1, 1))
         (in_a, in_b), beta = (observed * noise)[:, :, None], stocks.beta[::EVERY]
         total, share_in_a = global_catch(beta, in_a, in_b)
-        methods, coarse = checked_methods(self.stock), stocks.global_stock.select(np.s_[::EVERY])
+        methods, coarse = self.methods, stocks.global_stock.select(np.s_[::EVERY])
         redrawn = TwoStocks(
             beta,
-            methods["local"].perturbed(stocks.zone_a, in_a, factor_a),
-            methods["outer"].perturbed(coarse, total, factor_b),
+            methods["local"].perturbed(stocks.zone_a, in_a, factor_a, generator),
+            methods["outer"].perturbed(coarse, total, factor_b, generator),
             share_in_a,
         )
         return reference_state(redrawn, self.stock.extent.reference_years).cpue(multipliers)
@@ -67,7 +68,8 @@ def bootstrap(
         return roots
 
     starts = range(0, options.replicates, BATCH)
-    batches = Parallel(jobs, prefer="threads")(delayed(batch)(start) for start in starts)
+    # The first runs alone, so that the others find whatever a method works out once.
+    batches = [batch(0), *Parallel(jobs, prefer="threads")(map(delayed(batch), starts[1:]))]
     return {model: np.concatenate([roots[model] for roots in batches]) for model in redraws}
 
 

@@ -20,6 +20,7 @@ from inout.mixing.beta.verdict import Estimate, with_interval
 from inout.mixing.yields.curves import BETAS
 from inout.mixing.yields.reference_years import reference_state
 from inout.mixing.yields.split import TwoStocks, split_cohorts
+from inout.single_stock.methods import checked_methods
 from inout.stock import Stock
 
 DISAGREEMENT = 0.2
@@ -124,7 +125,8 @@ def _match_curves(
         if matches[model].beta.estimate is not None and fit.redraw:
             matched[model] = fit.redraw
     if matched and options.replicates:
-        roots = bootstrap(Resampler(stock, stocks, options), matched, multipliers, jobs)
+        resampler = Resampler(stock, stocks, options, checked_methods(stock))
+        roots = bootstrap(resampler, matched, multipliers, jobs)
         for model, draws in roots.items():
             beta = _with_replicates(matches[model].beta, draws, options.level)
             matches[model] = replace(matches[model], beta=beta)

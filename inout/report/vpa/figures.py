@@ -29,6 +29,8 @@ RETRO_YEARS = 15
 def overview(view: ZoneView) -> Chart:
     """The four standard panels."""
     summary, say = view.zone.summary, view.say
+    if "fbar_lower" in summary:
+        return _overview_with_limits(view)
     figure, panels = new_figure(say, 2, 2, height=2.6)
     catch, recruits, fishing, biomass = panels
     catch.bar(summary.year, summary.landings, color=BLUE, label=view.name("landings"))
@@ -42,14 +44,35 @@ def overview(view: ZoneView) -> Chart:
     biomass.plot(summary.year, summary[view.biomass], color=INK)
     weighed = "catch" if summary.catch.notnull().all() else "landings"
     for panel, quantity in zip(panels, (weighed, "rec", "fbar", view.biomass), strict=True):
-        _label_series(panel, view, quantity, view.name(quantity))
+        label_series(panel, view, quantity, view.name(quantity))
     caption = [say("vpa.overview_caption")]
     caption += [say("vpa.no_maturity")] * (view.biomass == "tsb")
     caption += [say("vpa.no_discard_weights")] * (weighed == "landings")
     return Chart(f"{view.key}-summary", figure, " ".join(caption))
 
 
-def _label_series(panel: Axes, view: ZoneView, quantity: str, title: str) -> None:
+def _overview_with_limits(view: ZoneView) -> Chart:
+    summary, say = view.zone.summary, view.say
+    figure, panels = new_figure(say, 2, 2, height=2.6)
+    panels[0].plot(summary.year, summary.reported_catch, "x", color=VERMILION)
+    for panel, quantity in zip(panels, ("catch", "rec", "fbar", view.biomass), strict=True):
+        band(panel, summary, quantity)
+        panel.plot(summary.year, summary[quantity], color=INK)
+        label_series(panel, view, quantity, view.name(quantity))
+    caption = [say("sam.overview_caption"), *[say("vpa.no_maturity")] * (view.biomass == "tsb")]
+    return Chart(f"{view.key}-summary", figure, " ".join(caption))
+
+
+def band(panel: Axes, summary: xr.Dataset, quantity: str) -> None:
+    """Shade a series' limits, where it has any. Very wide ones run off the panel."""
+    if f"{quantity}_lower" in summary:
+        lower, upper = summary[f"{quantity}_lower"], summary[f"{quantity}_upper"]
+        upper = upper.clip(max=4 * summary[quantity].max())
+        panel.fill_between(summary.year, lower, upper, color=BLUE, alpha=0.2, lw=0)
+
+
+def label_series(panel: Axes, view: ZoneView, quantity: str, title: str) -> None:
+    """Give a series of the summary its title, its unit and an axis from 0."""
     panel.set(title=title, ylabel=view.unit(quantity))
     panel.set_ylim(0, panel.get_ylim()[1] * 1.03)
     year_axis(panel, view.say)
@@ -98,12 +121,13 @@ def retrospective(view: ZoneView, peels: xr.Dataset) -> Chart:
     peels = peels.isel(year=slice(-n_peels - RETRO_YEARS, None))
     for panel, quantity in zip(panels, (view.biomass, "fbar", "rec"), strict=True):
         series = peels.retro.sel(quantity=quantity).values
+        band(panel, view.zone.summary.sel(year=peels.year), quantity)
         panel.plot(peels.year, series[0], color=INK, lw=2.2)
         for peel, shade in enumerate(np.linspace(0.25, 1, n_peels), start=1):
             style = {"color": BETA_COLOURS(shade), "lw": 1.1, "marker": "o", "markevery": [-1]}
             panel.plot(peels.year[:-peel], series[peel, :-peel], **style)
         rho = float(peels.mohn_rho.sel(quantity=quantity))
         title = view.say("vpa.retro_title", name=view.name(quantity), rho=rho)
-        _label_series(panel, view, quantity, title)
+        label_series(panel, view, quantity, title)
         panel.label_outer()
     return Chart(f"{view.key}-retrospective", figure, view.say("vpa.retro_caption"))

@@ -11,6 +11,7 @@ from inout.io.results.writers import long_table, write_csv, write_taf
 from inout.messages import Language
 from inout.report.page import write_page
 from inout.report.vpa.page import vpa_page
+from inout.report.vpa.sam_parts import sam_tables
 from inout.single_stock.zones import SingleStockAssessment, ZoneAssessment
 
 TAF_NAMES = {
@@ -68,6 +69,8 @@ def _long_tables(zone: ZoneAssessment) -> dict[str, pd.DataFrame]:
         tables["reference_points"] = long_table(zone.per_recruit.drop_dims("fbar"))
     if zone.method == "xsa":
         tables |= _tuning_tables(zone.cohorts)
+    if zone.method == "sam":
+        tables |= sam_tables(zone.cohorts)
     if zone.separable is not None:
         tables["selectivity"] = long_table(zone.separable.selectivity)
     if (peels := zone.retrospective) is not None:

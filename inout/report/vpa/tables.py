@@ -12,6 +12,8 @@ from inout.stock.labelled import spans
 def summary(view: ZoneView) -> Table:
     """The ICES summary table: one row a year."""
     series, say = view.zone.summary, view.say
+    if "fbar_lower" in series:
+        return _summary_with_limits(view)
     amounts = [q for q in ("rec", "ssb", "tsb", "landings", "discards") if series[q].count()]
     header = [say("vpa.with_unit", name=view.name(q), unit=view.unit(q)) for q in amounts]
     columns = [
@@ -21,6 +23,21 @@ def summary(view: ZoneView) -> Table:
     ]
     header = [say("common.year"), *header, view.name("fbar")]
     return Table(say("vpa.summary_caption"), header, list(zip(*columns, strict=True)))
+
+
+def _summary_with_limits(view: ZoneView) -> Table:
+    series, say = view.zone.summary, view.say
+    header, columns = [say("common.year")], [[str(year) for year in series.year.values]]
+    for quantity in ("rec", view.biomass, "fbar"):
+        header.append(say("vpa.with_unit", name=view.name(quantity), unit=view.unit(quantity)))
+        header += [say("sam.lower"), say("sam.upper")]
+        for values in (series[quantity + end].values for end in ("", "_lower", "_upper")):
+            columns.append(
+                [ices_round(v, say) if quantity == "fbar" else view.amount(v) for v in values]
+            )
+    header.append(say("vpa.with_unit", name=view.name("catch"), unit=view.unit("catch")))
+    columns.append([view.amount(value) for value in series.catch.values])
+    return Table(say("sam.summary_caption"), header, list(zip(*columns, strict=True)))
 
 
 def reference_points(view: ZoneView, curves: xr.Dataset) -> Table:
@@ -93,7 +110,7 @@ def revisions(view: ZoneView, peels: xr.Dataset) -> Table:
     """Each peel's relative revision, and Mohn's rho."""
     say, quantities = view.say, [view.biomass, "fbar", "rec"]
     peels = peels.sel(quantity=quantities, peel=slice(1, None))
-    labels = [*(str(view.last_year - peel) for peel in peels.peel.values), say("vpa.rho")]
+    labels = [*(str(int(peels.year[-1]) - peel) for peel in peels.peel.values), say("vpa.rho")]
     values = np.vstack([peels.revision.transpose("peel", "quantity"), peels.mohn_rho])
     rows = [
         [label, *(say.number(value, "+.3f") for value in row)]

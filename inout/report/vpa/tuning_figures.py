@@ -1,6 +1,5 @@
 """Figures of an XSA: catchabilities, residuals, and what each fleet says of the survivors."""
 
-from textwrap import shorten
 from typing import Any
 
 import numpy as np
@@ -9,12 +8,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from inout.report.page import Chart
-from inout.report.style import GREY, PALETTE, PlainNumbers, bubbles, new_figure
+from inout.report.style import GREY, PALETTE, PlainNumbers, bubbles, new_figure, short_name
 from inout.report.vpa.view import ZoneView
 
 MARKERS = "os^Dv<>PX"
 SHRINKAGE_STYLES = ({"color": GREY, "marker": "x"}, {"color": "#c3cad1", "marker": "*"})
-LONGEST_NAME = 40
 
 
 def _source_style(source: int, n_fleets: int) -> dict[str, Any]:
@@ -23,16 +21,11 @@ def _source_style(source: int, n_fleets: int) -> dict[str, Any]:
     return {"color": PALETTE[source % len(PALETTE)], "marker": MARKERS[source % len(MARKERS)]}
 
 
-def _short(name: object) -> str:
-    text = shorten(str(name), 1000)
-    return text if len(text) <= LONGEST_NAME else f"{text[: LONGEST_NAME - 1]}…"
-
-
 def _finish(figure: Figure, panels: list[Axes], xlabel: str, legend: dict[Any, object]) -> None:
     for panel in panels:
         panel.set_xlabel(xlabel)
         panel.xaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1))
-    names = [_short(name) for name in legend.values()]
+    names = [short_name(name) for name in legend.values()]
     figure.legend(list(legend), names, loc="outside lower center", ncols=3)
 
 
@@ -66,7 +59,7 @@ def residuals(view: ZoneView) -> Chart:
         bubbles(panel, view.say, years, fleet.age.values, fleet.values, max(largest, 0.1))
         if first_weighted > years[0]:
             panel.axvspan(years[0] - 1, first_weighted - 0.5, color="#eef0f2", zorder=0)
-        panel.set(title=_short(fleet.fleet.item()), xlim=(years[0] - 1, years[-1] + 1))
+        panel.set(title=short_name(fleet.fleet.item()), xlim=(years[0] - 1, years[-1] + 1))
     for spare in panels[n_fleets:]:
         spare.remove()
     caption = view.say("vpa.residuals_caption", largest=largest)

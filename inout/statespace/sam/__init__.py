@@ -1,0 +1,1 @@
+"""SAM, the state-space assessment model (Nielsen and Berg 2014)."""
