@@ -61,6 +61,9 @@ def simulate(
     assumed_mortality: Annotated[
         float | None, _about("The M written in the stock file.", "the true M")
     ] = None,
+    survey_cv: Annotated[
+        float | None, _about("The error of a survey at age in each zone.", "no survey")
+    ] = None,
 ) -> None:
     """Make two stocks with a known β, and write them as an ordinary stock folder."""
     options = {name: value for name, value in locals().items() if name != "out"}

@@ -10,7 +10,9 @@ from inout.io.bundled import bundled_folder, bundled_series, bundled_stock_files
 def stocks() -> None:
     """List the stocks and series that can be given by name."""
     rows = [(name, *_about(path)) for name, path in bundled_stock_files().items()]
-    show_table(("Name", "Stock", "Data"), rows, "For assess, sensitivity, vpa and check", (0, 1, 2))
+    show_table(
+        ("Name", "Stock", "Data"), rows, "For assess, sensitivity, vpa, sam and check", (0, 1, 2)
+    )
     if series := [(name, _title(bundled_folder() / name)) for name in bundled_series()]:
         show_table(("Name", "Series"), series, "For production", (0, 1))
 

@@ -10,7 +10,7 @@ from pydantic import Field
 from inout.arrays import Array
 from inout.errors import ConvergenceError
 from inout.messages import LANGUAGES, note
-from inout.stock import Stock, Zone
+from inout.stock import Stock, TuningFleet, Zone
 from inout.stock.settings import Settings
 
 FIRST_YEAR = 1991
@@ -65,6 +65,8 @@ class Scenario(Settings):
         larger stock sends back a share that is smaller in the ratio of their recruitments.
     natural_mortality, assumed_mortality
         The true M per year, and the M written in the stock (default: the true one).
+    survey_cv
+        The error of a survey at age in each zone, on 1 January (default: there is none).
     """
 
     beta: float = Field(default=0.6, ge=0, le=1)
@@ -84,6 +86,7 @@ class Scenario(Settings):
     movement: float = Field(default=0.0, ge=0, le=0.5)
     natural_mortality: float = Field(default=0.1, gt=0, le=1)
     assumed_mortality: float | None = Field(default=None, gt=0, le=1)
+    survey_cv: float | None = Field(default=None, ge=0, le=2)
 
 
 def simulate(beta: float = 0.6, *, seed: int = 0, years: int = 30, **options: Any) -> Stock:
@@ -111,6 +114,7 @@ def simulate(beta: float = 0.6, *, seed: int = 0, years: int = 30, **options: An
             maturity=MATURITY.tolist(),
             landings=landings.sel(zone=key, drop=True),
             terminal_f=truth.zone_f.sel(zone=key, drop=True),
+            surveys=_surveys(scenario, truth, key),
         )
         for key in ("local", "outer")
     }
@@ -139,6 +143,16 @@ def simulated_truth(
         ``beta_by_year(year)`` and ``beta``.
     """
     return _truth(Scenario.of({"beta": beta, "seed": seed, "years": years, **options}))
+
+
+def _surveys(scenario: Scenario, truth: xr.Dataset, zone: str) -> list[TuningFleet]:
+    """A zone's survey finds each stock in proportion to its exposure to that zone's fishery."""
+    if scenario.survey_cv is None:
+        return []
+    f = truth.harvest.sel(zone=zone, drop=True)
+    present = (truth.stock_n * f / f.max("stock")).sum("stock")
+    index = present / present.mean() * _errors(scenario, zone, scenario.survey_cv, present.shape)
+    return [TuningFleet("Simulated survey", index, 0, 0)]
 
 
 def _declaration(scenario: Scenario) -> dict[str, str]:

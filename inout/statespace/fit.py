@@ -85,7 +85,7 @@ class Fit:
         return Derived(value, by_states, moved, self)
 
     def draws(self, generator: np.random.Generator, size: int) -> Array:
-        """States over ``(draw, year, state)``, normal around the estimates with their covariance."""
+        """States over ``(draw, year, state)``, from the normal around the estimates."""
         own = generator.standard_normal((self.point.states.size, size))
         shared = generator.standard_normal((self._root.shape[1], size))
         errors = self.point.precision.backward(own) + self._moved_states @ shared

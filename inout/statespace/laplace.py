@@ -127,7 +127,7 @@ class Laplace:
     def _mode(
         self, states: Array, inputs: Array
     ) -> tuple[Array, float, Array, Array, Cholesky] | None:
-        """Newton's method, with Gauss-Newton steps wherever the Hessian is not positive definite."""
+        """Newton's method, with Gauss-Newton steps where the Hessian is not positive definite."""
         for _ in range(MAX_NEWTON_STEPS):
             values, gradients, entries = self.run(self.derivatives.newton, states, inputs)
             joint, gradient = float(values.sum()), self.by_state(gradients)

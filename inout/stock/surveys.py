@@ -60,7 +60,7 @@ def _index(fleet: TuningFleet) -> xr.DataArray:
 
 
 def survey_data(surveys: Mapping[str, Sequence[TuningFleet]], extent: Extent) -> xr.Dataset:
-    """The indices at age over the assessed years and ages, along ``survey``; empty if there is none."""
+    """The indices at age over the assessed years and ages, along ``survey``, if any."""
     fleets = {f"{zone}: {fleet.name}": fleet for zone, held in surveys.items() for fleet in held}
     fleets = {name: fleet for name, fleet in fleets.items() if fleet.index.ndim == 2}
     if not fleets:

@@ -25,8 +25,8 @@ def sam_folder_keys(reader: Reader) -> dict[str, Any]:
         if len(found) != 1:
             held = f"{len(found)} stocks ({'; '.join(zone.label for zone in found)})"
             raise InputError(
-                f"{reader.folder}: found no stock.toml, and {held if found else 'no catch at age'}. "
-                "Give a SAM folder (cn.dat, cw.dat, survey.dat …), or start with inout init."
+                f"{reader.folder}: found no stock.toml, and {held if found else 'no catch at age'}."
+                " Give a SAM folder (cn.dat, cw.dat, survey.dat …), or start with inout init."
             )
         write_zone(plan, "local", found[0], looker)
         keys = plan.keys["local"]

@@ -26,7 +26,7 @@ STARTING_F = 0.3
 
 @dataclass(frozen=True, eq=False)
 class SamModel:
-    """One zone's `model`, with what labels it. `numbers` are the keys of each parameter's values."""
+    """One zone's `model`, with its labels. `numbers` are the keys of each parameter's values."""
 
     model: StateSpaceModel
     year: SamYear

@@ -58,7 +58,7 @@ def last_two_shared(size: int) -> np.ndarray:
 
 @dataclass
 class Keys:
-    """The keys under the names of their parameters. Those by fleet run over all the fleets' ages."""
+    """The keys under their parameters' names. Those by fleet run over all the fleets' ages."""
 
     settings: SamSettings
     fleets: Sequence[Fleet]
@@ -68,7 +68,7 @@ class Keys:
     of: dict[str, np.ndarray] = field(init=False)
 
     def __post_init__(self) -> None:
-        settings, size = self.settings, len(self.ages)
+        size = len(self.ages)
         fished = np.isfinite(self.fleets[0].values).any(axis=0)
         by_default = np.full(size, UNUSED)
         by_default[fished] = last_two_shared(int(fished.sum()))
