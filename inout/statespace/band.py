@@ -4,6 +4,7 @@ Everything here therefore takes time in proportion to the years.
 """
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.linalg import lapack
@@ -45,7 +46,7 @@ class Band:
     def cholesky(self, entries: Array, ridge: float = 0.0) -> "Cholesky | None":
         """The factor of the sum of the years' matrices; None unless that is positive definite."""
         cells = self.years * self.size * self.width
-        band = np.bincount(self._in_band, (entries * self._counted).ravel(), cells)
+        band: Any = np.bincount(self._in_band, (entries * self._counted).ravel(), cells)
         band[:: self.width] += ridge
         lower, failed = lapack.dpbtrf(band.reshape(-1, self.width).T, lower=1, overwrite_ab=1)
         return None if failed or not np.isfinite(lower[0]).all() else Cholesky(self, lower)

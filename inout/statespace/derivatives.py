@@ -128,15 +128,16 @@ class EveryYear:
 
     def __init__(self, function: ca.Function, years: int) -> None:
         self._mapped = function.map(years)
+        self._buffer: Any
         self._buffer, self._run = self._mapped.buffer()
         self._shapes = [(years, function.nnz_out(at)) for at in range(function.n_out())]
 
     def __call__(self, *arguments: Any) -> list[Array]:
         held = [np.ascontiguousarray(argument, float) for argument in arguments]
-        results = [np.empty(shape) for shape in self._shapes]
+        results: list[Array] = [np.empty(shape) for shape in self._shapes]
         for at, argument in enumerate(held):
-            self._buffer.set_arg(at, memoryview(argument))
+            self._buffer.set_arg(at, argument.data)
         for at, result in enumerate(results):
-            self._buffer.set_res(at, memoryview(result))
+            self._buffer.set_res(at, result.data)
         self._run()
         return results

@@ -131,7 +131,7 @@ class Derived:
 def fit_model(model: StateSpaceModel, parameters: Array | None = None, *states: Array) -> Fit:
     """Fit a model from its own start, or from the one given, and find its Hessian."""
     laplace, free = Laplace(model), ~model.each("fixed")
-    if (optimum := minimise(laplace, parameters, *states, tolerance=1e-6)) is None:
+    if (optimum := minimise(laplace, parameters, *states, tolerance=1e-7)) is None:
         raise ConvergenceError("The data leave some hidden states undetermined from the start.")
     with one_thread():
         hessian = _hessian(laplace, optimum, free)

@@ -120,7 +120,7 @@ class Laplace:
             return None
         return Marginal(states - step.reshape(states.shape), nll, slopes, hessian, precision)
 
-    def by_state(self, by_window: Array) -> Array:
+    def by_state(self, by_window: Array) -> np.ndarray:
         """Add up what each year's window gives to each state."""
         return np.bincount(self.window.ravel(), by_window.ravel(), self.first_states.size)
 
@@ -138,7 +138,7 @@ class Laplace:
                 return None
             step = factor.solve(gradient)
             if (gain := step @ gradient / 2) < self.tolerance:
-                return hessian and (states, joint, gradient, step, hessian)
+                return (states, joint, gradient, step, hessian) if hessian else None
             move = step.reshape(states.shape) * min(1, LONGEST_STEP / np.abs(step).max())
             # So near the minimum a full step is safe, and rounding could hide its gain.
             while gain > 1e-5 and self.joint(states - move, inputs) >= joint:

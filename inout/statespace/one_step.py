@@ -24,7 +24,7 @@ def one_step_residuals(model: StateSpaceModel, point: Point, observed: str, on: 
     with one_thread():
         for year in tracked(np.flatnonzero(seen.any(axis=1)), "One-step-ahead residuals"):
             # Later years have no observations yet, so their states integrate to 1.
-            laplace = Laplace(model.first_years(year + 1), tolerance=1e-7)
+            laplace = Laplace(model.first_years(int(year) + 1), tolerance=1e-7)
             inputs = laplace.inputs(point.parameters)
             inputs[year, switches] = 0
             before = laplace.marginal(inputs, states[: year + 1], (observed,))

@@ -192,6 +192,8 @@ class Preparation:
         unweighed = np.nan_to_num(grid.values) == 0
         weightless = np.cumprod(unweighed.all(axis=0) & (grid.values == 0).any(axis=0)).astype(bool)
         weightless = weightless[: self.n_ages] & (not weightless[self.n_ages - 2])
+        # Fish of age 0 are not yet born on 1 January, so there a stock weight of 0 is true too.
+        unborn = (grid.values == 0) & (np.array(self.unfolded_ages) == 0) & (key == "stock_weights")
         grid.values[unweighed] = np.nan
         folded = fold_weights(grid.values, numbers, self.n_ages)
         grid = grid.folded(folded)
@@ -200,9 +202,10 @@ class Preparation:
         checks.plausible_weights(grid)
         fish = fold_numbers(np.nan_to_num(numbers), self.n_ages) > 0
         needed = np.isnan(folded) & (fish | (key == "stock_weights"))
-        if (zeros := needed & weightless).any() and key != "discard_weights":
+        zeros = needed & (weightless | unborn[:, : self.n_ages])
+        if zeros.any() and key != "discard_weights":
             self._note_cells("stock.weightless", grid, zeros)
-            folded[:, weightless], needed = 0, needed & ~weightless
+            folded[zeros | weightless], needed = 0, needed & ~zeros
         never_weighed = np.isnan(folded).all(axis=0)
         advice = "Give a weight for this age, or choose other ages."
         if key != "discard_weights":  # only the tonnage of discards depends on those

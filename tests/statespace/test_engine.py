@@ -112,8 +112,8 @@ def test_draws_are_seeded_and_have_those_standard_errors():
 
 def test_one_step_residuals_are_the_filters_innovations():
     point = Laplace(model := model_of()).at(np.array([0.6, -0.2, -0.4]))
-    model = model.with_data(y=model.data["y"][:, None], seen=model.data["seen"][:, None])
-    found = one_step_residuals(model, point, "y", "seen")[:, 0]
+    by_cell = model.with_data(y=model.data["y"][:, None], seen=model.data["seen"][:, None])
+    found = one_step_residuals(by_cell, point, "y", "seen")[:, 0]
     # The method reads the prediction's spread from the rise in L and its slope.
     np.testing.assert_allclose(found, kalman(model, point.parameters)[1], atol=1e-6)
 

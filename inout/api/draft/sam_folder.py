@@ -30,7 +30,7 @@ def sam_folder_keys(reader: Reader) -> dict[str, Any]:
             )
         write_zone(plan, "local", found[0], looker)
         keys = plan.keys["local"]
-        surveys = keys.pop("tuning", None) or plan.spare.get(("local", "tuning"), [[]])[0]
+        surveys: Any = keys.pop("tuning", None) or plan.spare.get(("local", "tuning"), [[]])[0]
         sources = surveys if isinstance(surveys, list) else [surveys]
         keys.pop("surveys", None)
         if sources:

@@ -153,8 +153,10 @@ class _Config:
         return dict(zip(self.fleets, values, strict=False))
 
     def _of_the_catch(self, option: str) -> list[int] | None:
-        own, *others = self._matrix(option) or [None]
-        if any(number >= 0 for row in others for number in row or ()):
+        if not (rows := self._matrix(option)):
+            return None
+        own, *others = rows
+        if any(number >= 0 for row in others for number in row):
             self._refuse(
                 option, "a row after the first is used. Several catch fleets are not built"
             )

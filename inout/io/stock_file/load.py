@@ -128,7 +128,7 @@ def _fields(keys: StockKeys, reader: Reader, problems: list[str]) -> dict[str, A
     zone_reader = ZoneReader(reader, keys, problems)
     zones = zone_reader.zones({k: salvaged(ZoneKeys, v, k, problems) for k, v in given.items()})
     plain = ("years", "ages", "reference_years", "fbar_ages", "assumptions", "credit")
-    fields = {name: getattr(keys, name) for name in plain} | zones
+    fields: dict[str, Any] = {name: getattr(keys, name) for name in plain} | zones
     if keys.natural_mortality is not None:
         m = attempt(read_quantity, reader, keys.natural_mortality, "natural_mortality")
         fields["natural_mortality"] = m

@@ -122,8 +122,8 @@ def leave_out(view: ZoneView) -> Chart:
         band(panel, summary, quantity)
         lines = panel.plot(summary.year, summary[quantity], color=INK, lw=2.2)
         for at, run in enumerate(without.sel(quantity=quantity)):
-            style = {"color": PALETTE[at % 6], "ls": DASHES[at % len(DASHES)]}
-            lines += panel.plot(run.year, run, lw=1.3, **style)
+            colour, dashes = PALETTE[at % 6], DASHES[at % len(DASHES)]
+            lines += panel.plot(run.year, run, lw=1.3, color=colour, ls=dashes)
         label_series(panel, view, quantity, view.name(quantity))
         panel.label_outer()
     names = [view.say("sam.without", name=short_name(name)) for name in without.left_out.values]

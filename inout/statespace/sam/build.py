@@ -39,6 +39,15 @@ class SamModel:
         """The catch, and then the surveys."""
         return list(self.keys.fleets)
 
+    def seeing(self, seen: np.ndarray) -> StateSpaceModel:
+        """The model on fewer observations. A fleet's gaps end with its last value that is left."""
+        if not self.year.hidden_cells:
+            return self.model.with_data(seen=seen)
+        is_missing = self.model.data["is_missing"].copy()
+        for own, left in zip(self.keys.split(is_missing), self.keys.split(seen), strict=True):
+            own[np.flatnonzero(left.any(axis=1)).max(initial=-1) + 1 :] = False
+        return self.model.with_data(seen=seen, is_missing=is_missing)
+
     def f_at_age(self, log_f: Array) -> Array:
         """F from the states over ``(..., state)``."""
         return np.where(self.keys.f_state > UNUSED, np.exp(log_f[..., self.keys.f_state]), 0)
@@ -56,6 +65,7 @@ def sam_model(stock: Stock, zone: str, settings: SamSettings) -> SamModel:
         warn(note("sam.catch_dropped", ages=spans(np.array(ages)[dropped])))
     observed[:, unfished] = np.nan
     seen = np.isfinite(observed)
+    is_missing = _gaps(keys, seen) & (keys.of["log_variance_link"] > UNUSED)
     year = SamYear(
         tuple(keys.f_state.tolist()),
         settings.f_correlation if keys.f_state.max() else "independent",
@@ -63,11 +73,15 @@ def sam_model(stock: Stock, zone: str, settings: SamSettings) -> SamModel:
         ages[0],
         stock.extent.plus_group,
         _forms(keys, seen),
+        tuple(np.flatnonzero(is_missing.any(axis=0)).tolist()),
     )
     given = _biology(data, ages[0]) | {"observed": np.nan_to_num(observed), "seen": seen}
     n, f = _steady_stock(fleets[0].values, given["m"].mean(axis=0))
     log_f = [np.log(f[keys.f_state == state]).mean() for state in range(keys.f_state.max() + 1)]
     states = {"log_n": np.log(n), "log_f": np.array(log_f)}
+    if year.hidden_cells:
+        states["missing_error"] = np.zeros(len(year.hidden_cells))
+        given["is_missing"] = is_missing
     parameters, numbers = _parameters(keys, year, given, n)
     every_year = {name: np.tile(values, (len(years), 1)) for name, values in states.items()}
     model = StateSpaceModel(year, every_year, given, parameters, year.memory)
@@ -102,6 +116,14 @@ def _forms(keys: Keys, seen: np.ndarray) -> tuple[FleetForm, ...]:
         )
         forms.append(form)
     return tuple(forms)
+
+
+def _gaps(keys: Keys, seen: np.ndarray) -> np.ndarray:
+    """The cells with no value, in the years that their fleet's table covers."""
+    gaps = ~seen
+    for fleet, own in zip(keys.fleets, keys.split(gaps), strict=True):
+        own[: fleet.first_row] = own[fleet.last_row + 1 :] = False
+    return gaps
 
 
 def longest_gap(seen: np.ndarray) -> int:

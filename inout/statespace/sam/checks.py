@@ -32,7 +32,7 @@ def leave_out(method: Sam) -> xr.Dataset:
         name, seen = sam.fleets[at].name, sam.model.data["seen"].copy()
         sam.keys.split(seen)[at][:] = False
         try:
-            runs[name] = _series(method, method.refit(sam.model.with_data(seen=seen)).states)
+            runs[name] = _series(method, method.refit(sam.seeing(seen)).states)
         except ConvergenceError:
             warn(note("sam.leave_out_failed", zone=note(f"common.zone_{method.zone}"), name=name))
     coords = {"left_out": list(runs), "quantity": QUANTITIES, "year": sam.keys.years}

@@ -21,13 +21,14 @@ WEIGHTS = ("catch_wt", "landings_wt", "discards_wt")
 class Fleet:
     """The catch or an index. `values` is by model year and own age, NaN where there is none.
 
-    `kind` and `ages` are as in `FleetForm`. `last_row` is the last year that its table covers.
+    `kind` and `ages` are as in `FleetForm`. Its table covers `first_row` to `last_row`.
     """
 
     name: str
     kind: str
     ages: range
     values: Array
+    first_row: int
     last_row: int
     time: float = 0.0
     is_plus: bool = False
@@ -45,8 +46,8 @@ def sam_data(stock: Stock, zone: str, settings: SamSettings) -> tuple[xr.Dataset
     indices = [fleet for fleet in usable if fleet is not None]
     years = model_years(stock, zone, indices)
     catch = own.catch_n.where(own.observed & (own.catch_n > 0)).reindex(year=years).values
-    last_row = years.index(stock.extent.years[-1])
-    fleets = [Fleet(CATCH, "catch_at_age", range(own.sizes["age"]), catch, last_row)]
+    rows = years.index(stock.extent.years[0]), years.index(stock.extent.years[-1])
+    fleets = [Fleet(CATCH, "catch_at_age", range(own.sizes["age"]), catch, *rows)]
     for index in indices:
         fleet = _on_years(index, years, stock.extent.ages[0], settings)
         if np.isnan(fleet.values).all():
@@ -94,14 +95,14 @@ def _within_ages(stock: Stock, fleet: TuningFleet, settings: SamSettings) -> Tun
 
 def _on_years(fleet: TuningFleet, years: list[int], first_age: int, settings: SamSettings) -> Fleet:
     index = fleet.index.where(fleet.index > 0).reindex(year=years)
-    last_row = min(int(fleet.index.year[-1]), years[-1]) - years[0]
+    first, last = np.clip(fleet.index.year.values[[0, -1]], years[0], years[-1]) - years[0]
     time = (fleet.start + fleet.end) / 2
     if "age" not in index.dims:
         kind = settings.biomass_index.get(fleet.name, "ssb")
-        return Fleet(fleet.name, kind, range(1), index.values[:, None], last_row, time)
+        return Fleet(fleet.name, kind, range(1), index.values[:, None], first, last, time)
     ages = range(int(index.age[0]) - first_age, int(index.age[-1]) - first_age + 1)
     is_plus = PLUS_AGE in fleet.index.attrs
-    return Fleet(fleet.name, "survey_at_age", ages, index.values, last_row, time, is_plus)
+    return Fleet(fleet.name, "survey_at_age", ages, index.values, first, last, time, is_plus)
 
 
 def _extended(stock: Stock, zone: str, own: xr.Dataset, years: list[int]) -> xr.Dataset:

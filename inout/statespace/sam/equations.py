@@ -35,7 +35,11 @@ class FleetForm:
 
 @dataclass(frozen=True)
 class SamYear:
-    """The density of one year. `f_state` is each age's state, or -1 if it is not fished."""
+    """The density of one year. `f_state` is each age's state, or -1 if it is not fished.
+
+    `hidden_cells` are the cells with a variance link that have gaps. SAM makes a state of each
+    missing value. Elsewhere that is the same as leaving it out, but under the link it is not.
+    """
 
     f_state: tuple[int, ...]
     f_correlation: str
@@ -43,6 +47,7 @@ class SamYear:
     recruit_age: int
     plus_group: bool
     fleets: tuple[FleetForm, ...]
+    hidden_cells: tuple[int, ...] = ()
 
     @property
     def memory(self) -> int:
@@ -63,7 +68,9 @@ class SamYear:
             )
         expected = ca.vertcat(self._log_recruits(states, given), self._log_survivors(before, given))
         terms.independent(now.log_n - expected, given.log_sd_n, given.later)
-        self._observe(terms, self.predictions(states, given), given)
+        log_sd = self._observe(terms, self.predictions(states, given), given)
+        if cells := list(self.hidden_cells):
+            terms.independent(now.missing_error, given.is_missing[cells] * log_sd[cells])
         # The first year's states have a flat prior, except for one-step-ahead residuals.
         terms.independent(ca.vertcat(now.log_n, now.log_f), log(WIDE_PRIOR_SD), given.wide_prior)
         return terms
@@ -124,7 +131,9 @@ class SamYear:
         power = ca.exp(given.log_q_power[cells]) if fleet.has_power else 1
         return given.log_q[cells] + power * alive[ages]
 
-    def _observe(self, terms: Terms, predicted: Symbol, given: Named) -> None:
+    def _observe(self, terms: Terms, predicted: Symbol, given: Named) -> Symbol:
+        """Add every fleet's errors, and give their log standard deviations."""
+        spreads = []
         for fleet in self.fleets:
             cells = list(fleet.cells)
             error, log_sd = given.observed[cells] - predicted[cells], given.log_sd_obs[cells]
@@ -138,3 +147,5 @@ class SamYear:
                 terms.autoregressive(error, log_sd, rho, seen, fleet.gap, heavy)
             else:
                 terms.independent(error, log_sd, seen, heavy)
+            spreads.append(log_sd)
+        return ca.vertcat(*spreads)

@@ -70,7 +70,7 @@ def _landings(sam: SamModel, fit: Fit) -> xr.DataArray:
 def diagnostics(sam: SamModel, fit: Fit) -> xr.Dataset:
     """The states' standard errors, the fit to each fleet, and the parameters."""
     own = fit.derived(lambda states, _: ca.vertcat(states[0].log_n, states[0].log_f))
-    sd = sam.model.named_states(own.sd)
+    sd = dict(zip(("log_n", "log_f"), np.hsplit(own.sd, [sam.data.sizes["age"]]), strict=True))
     f_state, seen = sam.keys.f_state, sam.model.data["seen"]
     function = fit.laplace.derivatives.derived(sam.year.predictions, None)
     (predicted,) = fit.laplace.run(

@@ -149,11 +149,11 @@ class Keys:
                     f"Give {len(self.ages) - 1}, one for each pair of neighbouring ages."
                 )
         found = self._by_fleet("obs_correlation_key", lambda f: -(f.name not in correlated), given)
-        for fleet, key in zip(self.fleets, self.split(found), strict=True):
-            key[-1] = UNUSED
+        for fleet, own in zip(self.fleets, self.split(found), strict=True):
+            own[-1] = UNUSED
             if fleet.name in correlated:
                 setting, ages = f"obs_correlation_key of {fleet.name!r}", self._ages_of(fleet)
-                self._require(setting, key[:-1] > UNUSED, ages[:-1])
+                self._require(setting, own[:-1] > UNUSED, ages[:-1])
         return found
 
     def _catch_scales(self) -> np.ndarray:

@@ -51,7 +51,14 @@ class Sam:
         model = self.sam.model
         key = joblib.hash((model.density, model.data, model.parameters))
         if (fit := fits.get(key)) is None:
-            fit = fits[key] = fit_model(model)
+            try:
+                fit = fits[key] = fit_model(model)
+            except ConvergenceError:
+                raise ConvergenceError(
+                    "SAM did not converge: some N or F has no observation to rest on, as when the "
+                    "oldest ages have no catch in the first years. Fold them into the plus group "
+                    "with ages, or start later with years."
+                ) from None
             if len(fits) > KEPT_FITS:
                 fits.popitem(last=False)
         return fit
@@ -91,7 +98,7 @@ class Sam:
         seen = model.data["seen"].copy()
         for fleet, own in zip(self.sam.fleets, self.sam.keys.split(seen), strict=True):
             own[max(fleet.last_row + 1 - years, 0) :] = False
-        shorter = model.with_data(seen=seen).first_years(model.years - years)
+        shorter = self.sam.seeing(seen).first_years(model.years - years)
         return self.assessed(self.refit(shorter).states)
 
     def assessed(self, states: Array) -> AssessedStock:
@@ -148,6 +155,8 @@ class Sam:
             warn(note("sam.others_unused", zone=zone, keys=unused))
         if len(self.sam.fleets) == 1:
             warn(note("sam.no_survey", zone=zone))
+        if self.settings.heavy_tails:
+            warn(note("sam.many_optima", zone=zone))
         names, scopes = estimates.parameter_names(self.sam), estimates.parameter_scopes(self.sam)
         described = [
             note("sam.parameter_at", name=name, scope=scope, value=value)

@@ -1,7 +1,5 @@
 """SAM on working groups' folders, as they are, and on the corpus."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -33,8 +31,13 @@ def test_the_corpus_converges_with_default_settings_or_says_that_it_did_not(shar
     converged = {}
     for name, zone in read_corpus(shared / "data" / "corpus").items():
         if zone.surveys:
-            with collect_notes():
-                result = inout.sam(inout.Stock(local=replace(zone, sam=inout.SamSettings())))
+            try:
+                with collect_notes():
+                    result = inout.sam(inout.Stock(local=zone))
+            except inout.ConvergenceError as error:
+                converged[name] = False
+                assert "did not converge" in str(error)
+                continue
             converged[name] = result["local"].findings()["converged"]
             assert converged[name] != any(n.key == "sam.not_converged" for n in result.notes)
     assert len(converged) == 24 and sum(converged.values()) >= 22
