@@ -1,4 +1,6 @@
 from . import production, production_plots
+from .advice.recruitment_fit import fit_recruitment
+from .api.advice import advise, forecast, reference_points
 from .api.cohorts import separable_vpa, vpa, xsa
 from .api.per_recruit import per_recruit
 from .api.reports import figures, write_report
@@ -18,8 +20,11 @@ from .mixing.yields.curves import equilibrium_yield
 from .simulation.two_stocks import simulate, simulated_truth
 from .single_stock.zones import assess_zones
 from .stock import (
+    AdviceSettings,
     CohortSettings,
+    GivenPoints,
     KnownBeta,
+    Samples,
     SamSettings,
     SeparableSettings,
     Stock,
@@ -30,13 +35,16 @@ from .stock import (
 from .version import __version__
 
 __all__ = [
+    "AdviceSettings",
     "Assessment",
     "CohortSettings",
     "ConvergenceError",
     "Estimate",
+    "GivenPoints",
     "InputError",
     "KnownBeta",
     "SamSettings",
+    "Samples",
     "Sensitivity",
     "SeparableSettings",
     "Stock",
@@ -44,10 +52,13 @@ __all__ = [
     "XsaSettings",
     "Zone",
     "__version__",
+    "advise",
     "assess",
     "assess_zones",
     "equilibrium_yield",
     "figures",
+    "fit_recruitment",
+    "forecast",
     "load_results",
     "load_stock",
     "morphometric_beta",
@@ -59,6 +70,7 @@ __all__ = [
     "read_series",
     "read_suite",
     "read_table",
+    "reference_points",
     "sam",
     "save_stock",
     "sensitivity",

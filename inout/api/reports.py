@@ -6,13 +6,18 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from inout.advice.advice import Advice
 from inout.errors import InputError
 from inout.messages import Language
 from inout.mixing.assessment import Assessment
+from inout.mixing.beta.sampling import SamplingPlan
 from inout.mixing.sensitivity import Sensitivity
 from inout.production.analysis import Analysis
+from inout.report.advice.files import write_advice
+from inout.report.advice.page import advice_page
 from inout.report.mixing.assessment import assessment_page
 from inout.report.mixing.files import write_assessment, write_sensitivity
+from inout.report.mixing.sampling import sampling_page, write_sampling
 from inout.report.mixing.sensitivity import sensitivity_page
 from inout.report.page import Chart, Page
 from inout.report.production.files import production_page, write_production_report
@@ -20,12 +25,14 @@ from inout.report.vpa.files import write_vpa_report
 from inout.report.vpa.page import vpa_page
 from inout.single_stock.zones import SingleStockAssessment
 
-Result = Assessment | Sensitivity | SingleStockAssessment | Analysis
+Result = Assessment | Sensitivity | SingleStockAssessment | Analysis | SamplingPlan | Advice
 
 REPORTS: dict[type, tuple[Callable[..., Page], Callable[..., Any]]] = {
     Assessment: (assessment_page, write_assessment),
     Sensitivity: (sensitivity_page, write_sensitivity),
     SingleStockAssessment: (vpa_page, write_vpa_report),
+    SamplingPlan: (sampling_page, write_sampling),
+    Advice: (advice_page, write_advice),
     Analysis: (production_page, write_production_report),
 }
 

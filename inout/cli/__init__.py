@@ -16,8 +16,10 @@ from inout.version import __version__
 COMMANDS = (
     "assess",
     "sensitivity",
+    "sampling",
     "vpa",
     "sam",
+    "advise",
     "production",
     "check",
     "init",

@@ -45,6 +45,7 @@ def assess(
     joint: estimation.Joint = True,
     beta: estimation.Beta = None,
     beta_source: estimation.BetaSource = "",
+    recruitment: estimation.Recruitment = None,
 ) -> None:
     """Assess a stock for every β, estimate β and write a report.
 

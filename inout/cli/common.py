@@ -34,6 +34,12 @@ class Lang(StrEnum):
 StockArgument = Annotated[
     str, typer.Argument(help="A stock file, or a name from `inout stocks`.", show_default=False)
 ]
+StockOrFolder = Annotated[
+    str,
+    typer.Argument(
+        help="A stock file, a SAM folder, or a name from `inout stocks`.", show_default=False
+    ),
+]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")]
 LangOption = Annotated[Lang, typer.Option("--lang", help="The language of the report.")]
 Years = Annotated[str | None, typer.Option(metavar="FIRST-LAST", help="The years to assess.")]
@@ -63,12 +69,18 @@ def open_stock(
     years: str | None = None,
     reference_years: str | None = None,
     fleet: str | None = None,
+    takes_folder: bool = False,
 ) -> "Stock":
     """Load a stock to assess. One error lists what is wrong with its data and for its methods."""
     from inout.io.stock_file.load import load_stock
     from inout.single_stock.methods import with_method_problems
 
     span, reference = year_span(years, "--years"), year_span(reference_years, "--reference-years")
+    if takes_folder:
+        from inout.api.sam import is_bare_folder, load_for_sam
+
+        if is_bare_folder(name):
+            return load_for_sam(name, None, span, reference)
     return with_method_problems(
         lambda: load_stock(name, years=span, reference_years=reference, fleet=fleet)
     )

@@ -44,6 +44,14 @@ Seed = Annotated[int | None, _option(help="The bootstrap's seed.", default="0")]
 CatchCv = Annotated[float | None, _option(help="The bootstrap's CV of catches.", default="0.15")]
 FCv = Annotated[float | None, _option(help="The bootstrap's CV of terminal F.", default="0.2")]
 Joint = Annotated[bool, _option(help="Fit the joint model.", default=True)]
+Recruitment = Annotated[
+    str | None,
+    _option(
+        help="Recruitment in the yield curves: constant, beverton_holt, ricker or segmented.",
+        default="constant",
+        metavar="CURVE",
+    ),
+]
 Beta = Annotated[
     str | None, _option(help="β from outside knowledge: 0.8, or 0.6-0.9.", metavar="VALUE")
 ]
@@ -63,12 +71,12 @@ def estimation_options(given: Mapping[str, Any]) -> dict[str, Any]:
     return options
 
 
-def stock_as_asked(name: str, given: Mapping[str, Any]) -> "Stock":
+def stock_as_asked(name: str, given: Mapping[str, Any], takes_folder: bool = False) -> "Stock":
     """Load a stock with the command's years, fleet and outside knowledge."""
     from inout.messages import collect_notes
     from inout.stock import KnownBeta
 
-    stock = open_stock(name, given["years"], given["reference_years"], given["fleet"])
+    stock = open_stock(name, given["years"], given["reference_years"], given["fleet"], takes_folder)
     if given["beta"] is None:
         if given["beta_source"]:
             raise InputError("--beta-source: there is no β to go with it. Give --beta too.")

@@ -9,6 +9,7 @@ from inout.cli.common import (
     LangOption,
     Out,
     ReferenceYears,
+    StockOrFolder,
     Years,
     show,
     tell,
@@ -18,12 +19,6 @@ from inout.cli.common import (
 from inout.errors import ConvergenceError
 
 USUAL_PEELS = 5
-StockOrFolder = Annotated[
-    str,
-    typer.Argument(
-        help="A stock file, a SAM folder, or a name from `inout stocks`.", show_default=False
-    ),
-]
 Config = Annotated[
     str | None,
     typer.Option(metavar="FILE", help="Zone A's SAM configuration.", show_default="the one .cfg"),

@@ -42,6 +42,7 @@ def sensitivity(
     joint: estimation.Joint = True,
     beta: estimation.Beta = None,
     beta_source: estimation.BetaSource = "",
+    recruitment: estimation.Recruitment = None,
 ) -> None:
     """Report whether β matters for a stock, and how firm it is."""
     from inout.messages import Language

@@ -1,5 +1,6 @@
 """``inout study``: how well each estimator recovers a known β."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -17,6 +18,16 @@ Scenarios = Annotated[
 Seed = Annotated[
     int | None, typer.Option(min=0, help="The first stock's seed.", show_default="3000000")
 ]
+Real = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="DIR",
+        help="Also study real fish, from the folders corpus and known-mixing in DIR. The simulator "
+        "then runs its base case alone, unless --scenario is given.",
+    ),
+]
+Pairs = Annotated[int, typer.Option(min=1, help="Pairs of real stocks to splice.")]
+Draws = Annotated[int, typer.Option(min=0, max=10_000, help="Samplings of each real mixture.")]
 TITLES = {"joint": "Joint model", "curve_matching": "Curve matching (Fox)"}
 COLUMNS = {
     "bias": ("Bias", "+.3f"),
@@ -28,16 +39,23 @@ COLUMNS = {
 
 
 def study(
-    out: Out, stocks: Stocks = 200, scenario: Scenarios = None, seed: Seed = None, jobs: Jobs = None
+    out: Out,
+    stocks: Stocks = 200,
+    scenario: Scenarios = None,
+    seed: Seed = None,
+    jobs: Jobs = None,
+    real: Real = None,
+    pairs: Pairs = 48,
+    draws: Draws = 20,
 ) -> None:
-    """Score both estimators of β on simulated stocks: bias, RMSE, coverage and share declined."""
+    """Score the estimators on stocks of known β: bias, RMSE, coverage and share declined."""
     from inout.io.results.folder import output_folder
     from inout.io.results.writers import write_csv, write_json
     from inout.simulation import study as simulation
     from inout.version import __version__
 
     seed = simulation.FIRST_SEED if seed is None else seed
-    plan = simulation.plan_study(scenario or (), stocks, seed)
+    plan = simulation.plan_study(scenario or ["base"] * bool(real), stocks, seed)
     try_out(out, "study")
     settings = {
         "version": __version__,
@@ -48,6 +66,10 @@ def study(
         "scenarios": {trial["scenario"]: simulation.SCENARIOS[trial["scenario"]] for trial in plan},
     }
     with output_folder(out) as folder:
+        if real:
+            from inout.cli.real_study import study_real_fish
+
+            settings |= study_real_fish(real, folder, pairs, draws, seed, jobs)
         results = with_progress(simulation.run_study(plan, jobs), len(plan), "Simulated stocks")
         table = simulation.study_table(results)
         scores = simulation.score_study(table)

@@ -14,6 +14,14 @@ UNITS = {"rec": "thousands", "fbar": "1/year"}
 
 
 @dataclass(frozen=True, eq=False)
+class ProcessError:
+    """A year's noise: the sd of log N at each age, and the covariance of the steps in log F."""
+
+    log_n_sd: Array
+    log_f_covariance: Array
+
+
+@dataclass(frozen=True, eq=False)
 class AssessedStock:
     """A stock's numbers and fishing mortality. What takes this need not know the `method`.
 
@@ -30,6 +38,8 @@ class AssessedStock:
         Series of the summary that the method estimates itself, with their limits.
     draws
         ``draws(generator, size)`` samples the method's uncertainty in N and F, where it has any.
+    process
+        The noise that a state-space method expects in later years.
     """
 
     method: str
@@ -41,6 +51,7 @@ class AssessedStock:
     diagnostics: xr.Dataset = field(default_factory=xr.Dataset)
     yearly: xr.Dataset = field(default_factory=xr.Dataset)
     draws: Callable[[np.random.Generator, int], "AssessedStock"] | None = None
+    process: ProcessError | None = None
 
     def select(self, index: int | slice) -> "AssessedStock":
         """Part of the first leading axis."""
@@ -71,6 +82,15 @@ class AssessedStock:
             self._table(name) for name in ("m", "harvest_spwn", "m_spwn", "mat", "stock_wt")
         )
         return np.where(mat == 0, 0, spawners(mat * weight, self.f, m, before_f, before_m))
+
+    def ssb(self) -> Array:
+        """Spawning biomass by year, in tonnes."""
+        return (self.n * self.spawning_weight()).sum(axis=-1)
+
+    def spawners_and_recruits(self) -> tuple[Array, Array, np.ndarray]:
+        """Each year's SSB, the recruits that it gave, and the years in which those recruited."""
+        lag, years = int(self._table("age")[0]), self._table("year")
+        return self.ssb()[..., : max(len(years) - lag, 0)], self.n[..., lag:, 0], years[lag:]
 
     def rows(self, years: list[int]) -> slice:
         """Where a run of years stands along the year axis."""
@@ -105,7 +125,7 @@ class AssessedStock:
         series = {
             "rec": self.n[:, 0],
             "tsb": (self.n * self._table("stock_wt")).sum(axis=1),
-            "ssb": (self.n * self.spawning_weight()).sum(axis=1),
+            "ssb": self.ssb(),
             **{name: self._table(name) for name in ("catch", "landings", "discards")},
             "fbar": self.mean_f(fbar_ages),
         }

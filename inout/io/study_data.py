@@ -3,10 +3,12 @@
 Every table is ``year, age, value``. docs/explanation/beta-evidence.md describes both layouts.
 """
 
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import xarray as xr
 
 from inout.errors import InputError
 from inout.io.tables.read import read_table
@@ -59,3 +61,26 @@ def _rows(path: Path, columns: tuple[str, ...]) -> pd.DataFrame:
         return pd.read_csv(path, usecols=list(columns))
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: {error}. Give a table with {', '.join(columns)}.") from None
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture:
+    """Real catches of two zones, their true `beta`, and any known share by year and age."""
+
+    local: Zone
+    outer: Zone
+    beta: float
+    composition: xr.DataArray | None
+
+
+def read_mixtures(folder: Path) -> dict[str, Mixture]:
+    """Each case of a folder's ``truth.csv``, under its name."""
+    found = {}
+    for name, beta in _rows(folder / "truth.csv", ("case", "beta_numbers")).to_numpy():
+        local, outer = (read_zone(folder / name, zone) for zone in ("local", "outer"))
+        shares = folder / name / "composition.csv"
+        if shares.exists():
+            # Where fish are assigned to stocks, so are those that the surveys find.
+            local = replace(local, surveys=[replace(f, stock="local") for f in local.surveys])
+        found[name] = Mixture(local, outer, beta, read_table(shares) if shares.exists() else None)
+    return found

@@ -33,7 +33,8 @@ class Assessment:
     curves
         The dataset of `equilibrium_yield` for β = 0, 0.01 … 1.
     beta
-        The estimates and their fits: ``beta.joint.beta``, ``beta.curve_matching["fox"].beta``.
+        The leading estimate, ``beta.best``, and each estimator's fit: ``beta.joint`` and
+        ``beta.curve_matching["fox"]``.
     at_estimate
         The same dataset as `curves` at the leading estimate of β, or else at a β given from
         outside knowledge; None with neither.
@@ -59,7 +60,7 @@ class Assessment:
     @property
     def plausible(self) -> tuple[float, float] | None:
         """The range of β given from outside knowledge, or else the leading estimate's interval."""
-        return _plausible(self.stock, self.beta)
+        return plausible_range(self.stock, self.beta)
 
     def estimates(self, lang: str = "en") -> pd.DataFrame:
         """One row for each estimate of β, with its interval, status and reasons."""
@@ -85,6 +86,7 @@ class Assessment:
         return {
             "finding": str(self.finding),
             "beta": {
+                "best": self.beta.best.to_dict(),
                 "curve_matching": matches,
                 "joint": (joint.beta if joint else not_run).to_dict(),
                 "morphometric": morphometric and morphometric.to_dict(),
@@ -136,23 +138,29 @@ def assess(stock: Stock, *, jobs: int = 1, **options: Any) -> Assessment:
         # At β = 1 each stock is one zone assessed alone, as its source assessed it.
         check_against_source(stock, "local", stocks.zone_a.select(-1))
         check_against_source(stock, "outer", stocks.global_stock.select(-1))
-        reference = reference_state(stocks, stock.extent.reference_years)
+        reference = reference_state(stocks, stock.extent.reference_years, settings.recruitment)
         curves = label_equilibrium(stock, stocks, reference, MULTIPLIERS)
         beta = estimate_from(stock, stocks, settings, jobs)
-        chosen = _chosen_beta(stock, beta)
-        at_estimate = None if chosen is None else equilibrium_yield(stock, chosen).isel(beta=0)
+        chosen = chosen_beta(stock, beta)
+        at_estimate = None
+        if chosen is not None:
+            at_estimate = equilibrium_yield(stock, chosen, MULTIPLIERS, settings.recruitment).isel(
+                beta=0
+            )
     warn(*notes)
-    decision = decide(curves, reference, _plausible(stock, beta))
+    decision = decide(curves, reference, plausible_range(stock, beta))
     return Assessment(stock, settings, curves, beta, at_estimate, decision, tuple(notes))
 
 
-def _chosen_beta(stock: Stock, beta: BetaEstimates) -> float | None:
+def chosen_beta(stock: Stock, beta: BetaEstimates) -> float | None:
+    """The leading estimate, or else a value from outside knowledge."""
     if leading := beta.leading():
         return leading[1].estimate
     return stock.known_beta.value if stock.known_beta else None
 
 
-def _plausible(stock: Stock, estimates: BetaEstimates) -> tuple[float, float] | None:
+def plausible_range(stock: Stock, estimates: BetaEstimates) -> tuple[float, float] | None:
+    """The range from outside knowledge, or else the leading estimate's interval."""
     if known := stock.known_beta:
         return known.range or (known.value or 0.0, known.value or 0.0)
     _, beta = estimates.leading() or ("", Estimate())

@@ -63,6 +63,9 @@ def _at_beta(result: "Assessment") -> Note:
     estimator, beta = leading
     figures = _figures(estimator, beta, result.options.level)
     key = "decision.finding_weak" if beta.status == "weak" else "decision.finding"
+    if beta.status == "weak" and beta.lower is not None and beta.upper is not None:
+        ends = {"lower": round(beta.lower, 2), "upper": round(beta.upper, 2)}
+        return note("decision.finding_range", **ends, beta=figures, optimum=optimum)
     # Rounded first, so that the percentage and β never differ in their last digit.
     return note(key, share=round(beta.estimate or 0.0, 2), beta=figures, optimum=optimum)
 

@@ -23,6 +23,8 @@ OUTPUTS = {
         *(f"tables/taf/{name}_local.csv" for name in ("fatage", "natage", "summary")),
     ),
     "comparison": ("comparison.html", "summary.json", "figures/comparison.png", "tables/beta.csv"),
+    "sampling": (*_PAGE, "figures/sampling.png", "tables/designs.csv", "tables/ages.csv"),
+    "advise": (*_PAGE, "results.nc", "tables/catch_options.csv", "tables/reference_points.csv"),
     "production": (*_PAGE, "tables/comparison.csv"),
     "study": ("estimates.csv", "scores.csv", "settings.json"),
 }

@@ -13,6 +13,12 @@ from inout.stock.labelled import spans
 # These notes go to the top of a page as well, since they can change what one concludes.
 LOUD_NOTES = (
     *DOUBTS,
+    "advice.still_rising",
+    "advice.fmsy_undefined",
+    "advice.unsafe_unfished",
+    "advice.points_out_of_order",
+    "advice.no_discard_weights",
+    "sam.many_optima",
     "sam.no_survey",
     "sam.better_restart",
     "sam.fleet_empty",

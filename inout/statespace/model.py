@@ -125,3 +125,8 @@ def places_of(sizes: Mapping[str, int]) -> dict[str, slice]:
     """Where vectors of these sizes stand when they are joined."""
     ends = np.cumsum(list(sizes.values())).tolist()
     return {name: slice(end - sizes[name], end) for name, end in zip(sizes, ends, strict=True)}
+
+
+def longest_gap(seen: np.ndarray) -> int:
+    """The most missing values in a row, between two that are seen in one year."""
+    return max(int(np.diff(np.flatnonzero(row)).max(initial=1)) for row in seen) - 1

@@ -104,6 +104,7 @@ def minimise(
     *states: Array,
     tolerance: float = 1e-8,
     free: np.ndarray | None = None,
+    steps: int = MAX_STEPS,
 ) -> Optimum | None:
     """Search from some parameters and states until L has under `tolerance` left to gain.
 
@@ -117,7 +118,7 @@ def minimise(
         search = _Search(laplace, first, free, tolerance)
         options = {
             "gtol": 0,
-            "maxiter": MAX_STEPS,
+            "maxiter": steps,
             "initial_trust_radius": 2,
             "max_trust_radius": 4,
         }

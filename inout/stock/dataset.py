@@ -174,7 +174,8 @@ def _absent_inputs(stock: Given) -> list[str]:
     if stock.local.natural_mortality is None and stock.natural_mortality is None:
         problems.append("natural_mortality: none is given. Give a number, a list or a table.")
     for zone in stock.zones.values():
-        for setting in (zone.tuning, zone.surveys, zone.xsa, zone.separable, zone.sam):
+        methods = zone.xsa, zone.separable, zone.sam
+        for setting in (zone.tuning, zone.surveys, *methods, zone.reference_points):
             problems += setting.problems if isinstance(setting, InputError) else ()
     return problems
 

@@ -10,11 +10,13 @@ import pandas as pd
 import xarray as xr
 
 from inout.messages import Note, collect_notes, warn
+from inout.stock.advice_settings import AdviceSettings
 from inout.stock.dataset import assemble
 from inout.stock.extent import Span, reference_years_after
 from inout.stock.given import Given
 from inout.stock.grid import Extent, Grid
-from inout.stock.labelled import Unread, spans
+from inout.stock.labelled import Unread, labelled, spans
+from inout.stock.samples import COLUMNS, Samples
 from inout.stock.settings import KnownBeta
 from inout.stock.surveys import TuningFleet
 
@@ -50,6 +52,10 @@ class Stock(Given):
         First and last age of mean F.
     known_beta, morphometrics
         Outside knowledge of β: a value or range, and measured fish (see `morphometric_beta`).
+    samples
+        Fish of known origin from zone A's catch, as `Samples` or as its table.
+    advice
+        The settings of forecasts and reference points.
     assumptions, credit
         Sentences for the report, as text or as ``{"en": ..., "fr": ...}``.
     sources, input_notes
@@ -70,12 +76,15 @@ class Stock(Given):
     credit: Sequence[str | Mapping[str, str]] = ()
     sources: Sequence[Source] = ()
     input_notes: Sequence[Note] = ()
+    samples: Samples | None = None
+    advice: AdviceSettings = field(default_factory=AdviceSettings)
 
     data: xr.Dataset = field(init=False)
     published: xr.Dataset = field(init=False)
     extent: Extent = field(init=False)
     surveys: Mapping[str, Sequence[TuningFleet]] = field(init=False)
     catch_grids: Mapping[str, Grid] = field(init=False)  # lets a method name a cell of a file
+    sampled: pd.DataFrame = field(init=False)  # the rows of `samples` that are assessed
     notes: tuple[Note, ...] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -84,12 +93,22 @@ class Stock(Given):
             with collect_notes() as notes:
                 warn(*self.input_notes)
                 prepared = assemble(self, problems)
+                if "data" in prepared:
+                    prepared |= self._prepared_samples(prepared["extent"])
         finally:
             warn(*notes)
         for name, value in (prepared | {"notes": tuple(notes)}).items():
             object.__setattr__(self, name, value)
         if "data" not in prepared:
             raise Unread(*dict.fromkeys(problems), rest=self)
+
+    def _prepared_samples(self, extent: Extent) -> dict[str, Any]:
+        if self.samples is None:
+            return {"sampled": pd.DataFrame(columns=COLUMNS, dtype=float)}
+        samples = self.samples if isinstance(self.samples, Samples) else Samples(self.samples)
+        catch = labelled(self.local.catch_numbers, "local.catch_numbers")
+        held = (range(int(catch[dim].min()), int(catch[dim].max()) + 1) for dim in ("year", "age"))
+        return {"samples": samples, "sampled": samples.within(extent, *held)}
 
     def replace(self, **changes: Any) -> "Stock":
         """A new stock with other data or settings: ``stock.replace(years=(1990, 2010))``.
@@ -140,6 +159,21 @@ class Stock(Given):
         crossed = local * outer.sum(axis=1)[:, None], outer * local.sum(axis=1)[:, None]
         # The tolerance lets through a split that was rounded when it was saved.
         return bool(np.abs(crossed[0] - crossed[1]).sum() <= 2e-3 * crossed[0].sum())
+
+    def sampled_shares(self, by: str) -> pd.Series:
+        """The share of the sampled fish that were assigned as local, by ``year`` or by ``age``.
+
+        A year's ages are weighted by zone A's catch.
+        """
+        rows = self.sampled.groupby(["year", "age"], dropna=False, as_index=False).sum()
+        weight = rows.fish
+        if by == "year" and len(rows):
+            catch = self.data.catch_n[0].to_series()
+            at_age = catch.reindex(pd.MultiIndex.from_frame(rows[["year", "age"]])).to_numpy()
+            weight = pd.Series(at_age).fillna(rows.year.map(catch.groupby("year").sum()))
+        return (weight * rows.local / rows.fish).groupby(rows[by]).sum() / weight.groupby(
+            rows[by]
+        ).sum()
 
     def describe(self) -> dict[str, str]:
         """The stock's extent and settings, for display."""

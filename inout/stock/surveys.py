@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 import xarray as xr
@@ -17,12 +18,15 @@ class TuningFleet:
 
     A biomass index, which only SAM and the joint model use, is by year alone.
     `start` and `end` are the fractions of the year between which it is taken.
+    A survey of zone A finds both stocks there, unless `stock` says that it is an index of the
+    ``local`` or the ``global`` stock alone.
     """
 
     name: str
     index: xr.DataArray
     start: float = 0.0
     end: float = 1.0
+    stock: Literal["local", "global"] | None = None
 
 
 def checked_surveys(
@@ -37,6 +41,10 @@ def checked_surveys(
             problems.append(
                 f"{zone}: Fleet {fleet.name!r} runs from {fleet.start:g} to {fleet.end:g}. Give "
                 "its start and end in order, as fractions of the year from 0 to 1 (months / 12)."
+            )
+        if fleet.stock not in (None, "local", "global"):
+            problems.append(
+                f"{zone}: Fleet {fleet.name!r} has the stock {fleet.stock!r}. Give local or global."
             )
         try:
             checked.append(replace(fleet, index=_index(fleet)))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from inout.stock.advice_settings import GivenPoints
 from inout.stock.labelled import TableLike
 from inout.stock.method_settings import SeparableSettings, XsaSettings
 from inout.stock.sam_settings import SamSettings
@@ -54,6 +55,8 @@ class Zone:
         Assess the zone by SAM, on its `surveys` and `tuning`, whatever else it gives.
     tuning, xsa, separable
         In place of `terminal_f`: indices to tune an XSA to, with its controls, or a separable VPA.
+    reference_points
+        Those that advice takes as they are.
     plus_group
         Whether the last age holds all older fish.
     """
@@ -83,3 +86,4 @@ class Zone:
     surveys: Sequence[TuningFleet] = ()
     sam: SamSettings | None = None
     whole_catch_weights: TableLike | None = None
+    reference_points: GivenPoints | None = None

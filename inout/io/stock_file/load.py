@@ -14,11 +14,11 @@ from inout.io.reader import Reader
 from inout.io.stock_file.schema import BetaKeys, FleetKeys, StockKeys, ZoneKeys, parse_stock_file
 from inout.io.stock_file.surveys import read_tuning
 from inout.io.stock_file.zones import ZoneReader, attempt, read_quantity, selection_of
-from inout.io.tables.read import read_measurements
+from inout.io.tables.read import read_measurements, read_samples
 from inout.io.tables.selection import Location
 from inout.io.validation import salvaged, validated
 from inout.messages import collect_notes, note, warn
-from inout.stock import CohortSettings, KnownBeta, SamSettings, Stock, Zone
+from inout.stock import AdviceSettings, CohortSettings, KnownBeta, Samples, SamSettings, Stock, Zone
 from inout.stock.extent import Span, reference_years_after
 from inout.stock.labelled import PLACE, Unread, labelled, spans
 
@@ -139,6 +139,7 @@ def _fields(keys: StockKeys, reader: Reader, problems: list[str]) -> dict[str, A
     if keys.fbar_ages is None and fbar_ages and _has_ages(zones, fields["ages"], fbar_ages):
         fields["fbar_ages"] = fbar_ages
     fields["cohort"] = salvaged(CohortSettings, keys.cohort or {}, "cohort", problems)
+    fields["advice"] = salvaged(AdviceSettings, keys.advice or {}, "advice", problems)
     fields["cpue"] = _fleets(keys.fleet, reader, zones["local"], problems) or None
     return fields | _outside_knowledge(keys, reader, problems)
 
@@ -209,8 +210,13 @@ def _cpue_in_weight(reader: Reader, given: Any, name: str, local: Zone) -> xr.Da
 
 def _outside_knowledge(keys: StockKeys, reader: Reader, problems: list[str]) -> dict[str, Any]:
     beta = salvaged(BetaKeys, keys.beta or {}, "beta", problems)
-    found = {}
-    if known := beta.model_dump(exclude={"morphometrics"}, exclude_none=True):
+    found: dict[str, Any] = {}
+    errors = beta.model_dump(include={"assignment_error", "haul_sd"}, exclude_none=True)
+    if beta.samples is not None:
+        found["samples"] = attempt(_samples, reader, beta.samples, errors)
+    elif errors:
+        problems.append(f"beta.{next(iter(errors))}: there are no samples. Give beta.samples too.")
+    if known := beta.model_dump(include=set(KnownBeta.model_fields), exclude_none=True):
         found["known_beta"] = attempt(validated, KnownBeta, known, "beta")
     if beta.morphometrics is not None and keys.morphometrics is not None:
         problems.append("morphometrics: it is given twice. Keep the one under [beta].")
@@ -223,3 +229,8 @@ def _outside_knowledge(keys: StockKeys, reader: Reader, problems: list[str]) -> 
 def _measurements(reader: Reader, given: Any) -> pd.DataFrame:
     selection = reader.resolve(selection_of(given, "beta.morphometrics"))
     return read_measurements(reader.sheet(selection), selection)
+
+
+def _samples(reader: Reader, given: Any, errors: dict[str, Any]) -> Samples:
+    selection = reader.resolve(selection_of(given, "beta.samples"))
+    return Samples(read_samples(reader.sheet(selection), selection), **errors)

@@ -43,7 +43,12 @@ def write_stock(stock: Stock, folder: Path) -> None:
     if stock.morphometrics is not None:
         write_csv(stock.morphometrics, folder / "morphometrics.csv", missing="NA")
         beta["morphometrics"] = "morphometrics.csv"
+    if samples := stock.samples:
+        write_csv(samples.table.dropna(axis=1, how="all"), folder / "samples.csv")
+        beta["samples"] = "samples.csv"
+        beta |= {"assignment_error": samples.assignment_error, "haul_sd": samples.haul_sd}
     sections.append(("[beta]", beta))
+    sections.append(("[advice]", stock.advice.model_dump(exclude_defaults=True)))
     names = sorted(stock.fleets, key=lambda name: name != stock.reference_fleet)
     for position, name in enumerate(names, start=1):
         stem = "cpue" if len(names) == 1 else f"cpue/{position}-{safe_name(name)}"
@@ -72,9 +77,10 @@ def _zone(zone: Zone, folder: Path, key: str) -> dict[str, Any]:
                 "start": fleet.start,
                 "end": fleet.end,
             }
+            | ({"stock": fleet.stock} if fleet.stock else {})
             for position, fleet in enumerate(getattr(zone, name), start=1)
         ]
-    for name in ("xsa", "separable", "sam"):
+    for name in ("xsa", "separable", "sam", "reference_points"):
         settings = getattr(zone, name)
         keys[name] = settings and settings.model_dump(exclude_unset=True, exclude_none=True)
     return keys

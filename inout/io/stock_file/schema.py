@@ -53,6 +53,7 @@ class StockKeys(Settings):
     outer: Any = None
     fleet: Annotated[list[Any], BeforeValidator(listed)] = Field(default_factory=list)
     cohort: Any = None
+    advice: Any = None
     beta: Any = None
     morphometrics: Any = None
 
@@ -99,6 +100,7 @@ class ZoneKeys(GearKeys):
     xsa: Any = None
     separable: Any = None
     sam: Any = None
+    reference_points: Any = None
     whole_catch_weights: Any = None
 
 
@@ -117,6 +119,9 @@ class BetaKeys(Settings):
     range: Any = None
     source: Any = None
     morphometrics: Any = None
+    samples: Any = None
+    assignment_error: Any = None
+    haul_sd: Any = None
 
 
 def _named(value: object) -> object:
@@ -132,6 +137,7 @@ class FleetChoice(Settings):
     start: Share | None = None
     end: Share | None = None
     plus_group: StrictBool | None = None
+    stock: Literal["local", "global"] | None = None
 
 
 class Tuning(Selection):
@@ -144,6 +150,7 @@ class Tuning(Selection):
     start: Share | None = None
     end: Share | None = None
     plus_group: StrictBool | None = None
+    stock: Literal["local", "global"] | None = None
 
 
 def parse_stock_file(file: File) -> dict[str, Any]:

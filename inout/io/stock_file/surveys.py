@@ -83,7 +83,7 @@ def choose_fleets(
         for settings in (tuning or choice, choice):
             if settings.plus_group is not None and "age" in fleet.index.dims:
                 fleet = _with_plus_group(fleet, settings.plus_group)
-            timing = settings.model_dump(include={"start", "end"}, exclude_none=True)
+            timing = settings.model_dump(include={"start", "end", "stock"}, exclude_none=True)
             fleet = replace(fleet, index=cut(fleet.index, settings.years, settings.ages), **timing)
         chosen.append(_usable(fleet, source, shapes))
     return chosen

@@ -23,7 +23,7 @@ from inout.io.tables import cells
 from inout.io.tables.selection import Selection
 from inout.io.validation import validated
 from inout.messages import note, warn
-from inout.stock import SamSettings, SeparableSettings, XsaSettings, Zone
+from inout.stock import GivenPoints, SamSettings, SeparableSettings, XsaSettings, Zone
 from inout.stock.labelled import PLACE, Unread, spans
 from inout.stock.prepare import BY_YEAR, TABLES
 from inout.stock.sam_settings import CATCH
@@ -192,7 +192,12 @@ class ZoneReader:
                 fields[name] = attempt(
                     read_tuning, self.reader, source, f"{key}.{name}", with_biomass
                 )
-        for name, model in (("xsa", XsaSettings), ("separable", SeparableSettings)):
+        models = {
+            "xsa": XsaSettings,
+            "separable": SeparableSettings,
+            "reference_points": GivenPoints,
+        }
+        for name, model in models.items():
             if getattr(zone, name) is not None:
                 fields[name] = attempt(validated, model, getattr(zone, name), f"{key}.{name}")
         if zone.plus_group is not None:

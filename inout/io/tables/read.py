@@ -119,6 +119,32 @@ def read_measurements(sheet: Sheet, selection: Selection) -> pd.DataFrame:
     return frame
 
 
+def read_samples(sheet: Sheet, selection: Selection) -> pd.DataFrame:
+    """Counts of assigned fish: ``year``, ``fish``, ``local`` and any ``age``, a row a haul."""
+    layout = _layout_with(sheet, "year", "year")
+    headings = {layout.column(name, sheet): name for name in ("fish", "local")}
+    ages = find_columns(layout.header, "age") and [layout.column("age", sheet)]
+    rows = [
+        row
+        for row in filter_rows(sheet, layout, layout.body, selection.where)
+        if not all(cells.is_missing(row.at(column)) for column in headings)
+        and not any(cells.is_summary(row.at(column)) for column in (0, layout.keys["year"], *ages))
+    ]
+    problems: list[str] = []
+    frame = _frame(sheet, rows, headings, selection, problems)
+    for name, column in zip(("year", "age"), (layout.keys["year"], *ages), strict=False):
+        frame[name] = [_label_or_text(row.at(column)) for row in rows]
+    frame.attrs["places"] = tuple(sheet.at(row) for row in rows)
+    return frame
+
+
+def _label_or_text(cell: Any) -> Any:
+    """A year or an age. What is neither stays as written, for the error that `Samples` gives."""
+    if cells.is_missing(cell):
+        return np.nan
+    return cells.text(cell) if (label := cells.label(cell)) is None else label
+
+
 def _layout_with(sheet: Sheet, name: str, dim: str | None) -> Layout:
     for header, body in header_candidates(sheet):
         if found := find_columns(header, name):

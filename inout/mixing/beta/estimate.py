@@ -16,7 +16,7 @@ from inout.mixing.beta.joint import JointFit, fit_joint, obstacles
 from inout.mixing.beta.morphometric import morphometric_beta
 from inout.mixing.beta.options import Options
 from inout.mixing.beta.production_fit import Redraw, fit_production
-from inout.mixing.beta.verdict import Estimate, with_interval
+from inout.mixing.beta.verdict import BestEstimate, Estimate, with_interval
 from inout.mixing.yields.curves import BETAS
 from inout.mixing.yields.reference_years import reference_state
 from inout.mixing.yields.split import TwoStocks, split_cohorts
@@ -46,9 +46,31 @@ class BetaEstimates:
         return {estimator: beta for estimator, beta in found.items() if beta is not None}
 
     def leading(self) -> tuple[str, Estimate] | None:
-        """The first firm estimate in the order of `by_estimator`, or else the first weak one."""
-        usable = [item for item in self.by_estimator().items() if item[1].estimate is not None]
+        """The first firm estimate in the order of `by_estimator`, or else the first weak one.
+
+        Curve matching leads only where the joint model was not fitted.
+        """
+        passed_over = self.curve_matching if self.joint and self.joint.data else {}
+        usable = [
+            (name, beta)
+            for name, beta in self.by_estimator().items()
+            if beta.estimate is not None and name not in passed_over
+        ]
         return min(usable, key=lambda item: item[1].status not in FIRM, default=None)
+
+    @property
+    def best(self) -> BestEstimate:
+        """The estimate that a report leads with, or the reasons why there is none."""
+        method, beta = self.leading() or (None, next(iter(self.by_estimator().values())))
+        if method is None:
+            return BestEstimate(**vars(beta))
+        if method != "joint" or self.joint is None:
+            evidence = ("measurements",) if method == "morphometric" else ("catches", "fleet")
+            return BestEstimate(**vars(beta), method=method, evidence=evidence)
+        recent = float(self.joint.data.beta_reference)
+        return BestEstimate(
+            **vars(beta), method=method, evidence=self.joint.evidence, in_reference_years=recent
+        )
 
     def to_dataset(self) -> xr.Dataset:
         """The estimates by ``estimator``, and the fits behind them."""
@@ -75,6 +97,13 @@ def estimate_beta(stock: Stock, *, jobs: int = 1, **options: Any) -> BetaEstimat
     return estimate_from(stock, split_cohorts(stock, BETAS), settings, jobs)
 
 
+def leading_estimates(stock: Stock, seed: int = 0) -> BetaEstimates:
+    """Enough of `estimate_beta` to know `best`: the joint model alone, where that must lead."""
+    if stock.morphometrics is None and (joint := fit_joint(stock)).data:
+        return BetaEstimates({}, joint, None, None)
+    return estimate_beta(stock, seed=seed)
+
+
 def estimate_from(
     stock: Stock, stocks: TwoStocks, options: Options, jobs: int, near: float | None = None
 ) -> BetaEstimates:
@@ -96,7 +125,7 @@ def estimate_from(
         }
     joint = fit_joint(stock, options.level, near) if options.joint else None
     if joint is not None:
-        joint, matches = _compare(joint, matches)
+        matches = {model: _doubted_beside(joint.beta, match) for model, match in matches.items()}
     morphometric = None
     if stock.morphometrics is not None:
         draws = options.model_dump(include={"level", "replicates", "seed"})
@@ -141,24 +170,12 @@ def _with_replicates(beta: Estimate, roots: Array, level: float) -> Estimate:
     return beta
 
 
-def _compare(
-    joint: JointFit, matches: dict[str, CurveMatch]
-) -> tuple[JointFit, dict[str, CurveMatch]]:
-    """Doubt curve matching wherever the joint model differs, but not the reverse as readily.
-
-    On simulated stocks curve matching is several times less accurate, so it counts against the
-    joint model only when it passes all its own checks and the intervals do not meet.
-    """
-    settled, verdict = dict(matches), joint.beta
-    for model, match in matches.items():
-        if _gap(joint.beta, match.beta) > DISAGREEMENT:
-            reason = note("beta.disagree", other=note("beta.joint"), value=joint.beta.estimate)
-            settled[model] = replace(match, beta=match.beta.doubted("weak", reason))
-    model, first = next(iter(matches.items()))
-    if first.beta.status == "estimated" and _contradict(joint.beta, first.beta):
-        reason = note("beta.disagree", other=note(f"beta.{model}"), value=first.beta.estimate)
-        verdict = verdict.doubted("weak", reason)
-    return replace(joint, beta=verdict), settled
+def _doubted_beside(joint: Estimate, match: CurveMatch) -> CurveMatch:
+    """Curve matching is several times less accurate, so where they differ it is the one doubted."""
+    if _gap(joint, match.beta) <= DISAGREEMENT:
+        return match
+    reason = note("beta.disagree", other=note("beta.joint"), value=joint.estimate)
+    return replace(match, beta=match.beta.doubted("weak", reason))
 
 
 def _gap(one: Estimate, other: Estimate) -> float:

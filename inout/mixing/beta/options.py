@@ -1,6 +1,6 @@
 """The options of an assessment."""
 
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -31,6 +31,8 @@ class Options(Settings):
         assumes for each catch at age and for each zone's terminal F.
     joint
         Whether to fit the joint model.
+    recruitment
+        That of the yield curves: constant, or a stock-recruit curve. It does not change β.
     """
 
     level: float = Field(default=0.9, ge=0.5, le=0.999)
@@ -42,6 +44,7 @@ class Options(Settings):
     catch_cv: float = Field(default=0.15, ge=0, le=1)
     terminal_f_cv: float = Field(default=0.2, ge=0, le=1)
     joint: bool = True
+    recruitment: Literal["constant", "beverton_holt", "ricker", "segmented"] = "constant"
 
     @model_validator(mode="after")
     def _is_coherent(self) -> Self:

@@ -51,6 +51,25 @@ class Estimate:
         return vars(self) | {"reasons": [str(reason) for reason in self.reasons], "raw": raw}
 
 
+@dataclass(frozen=True)
+class BestEstimate(Estimate):
+    """The estimate that a report leads with.
+
+    Attributes
+    ----------
+    method
+        ``joint``, ``morphometric`` or a production model's name; None with no estimate.
+    evidence
+        What it rests on, of ``catches``, ``fleet``, ``surveys``, ``samples`` and ``measurements``.
+    in_reference_years
+        The joint model's share in those years alone.
+    """
+
+    method: str | None = None
+    evidence: tuple[str, ...] = ()
+    in_reference_years: float | None = None
+
+
 def with_interval(beta: Estimate, replicates: Array, level: float) -> Estimate:
     """Add the percentile interval of bootstrap `replicates`, stretched to hold the estimate."""
     assert beta.estimate is not None

@@ -23,7 +23,10 @@ Variables = dict[str, tuple[Any, ...]]
 
 
 def equilibrium_yield(
-    stock: Stock, beta: ArrayLike = BETAS, multiplier: ArrayLike = MULTIPLIERS
+    stock: Stock,
+    beta: ArrayLike = BETAS,
+    multiplier: ArrayLike = MULTIPLIERS,
+    recruitment: str = "constant",
 ) -> xr.Dataset:
     """Assess both stocks for each β, and find their equilibrium at each level of effort in zone A.
 
@@ -36,6 +39,9 @@ def equilibrium_yield(
         Shares of zone A's catch that come from the local stock. Default: 0 to 1 by 0.01.
     multiplier
         Effort in zone A relative to the reference years. Default: 0 to 2 by 0.025.
+    recruitment
+        ``constant``, or a curve to fit to each stock: ``beverton_holt``, ``ricker`` or
+        ``segmented``.
 
     Returns
     -------
@@ -60,7 +66,7 @@ def equilibrium_yield(
     betas, multipliers = _axis(beta, "beta", 1), _axis(multiplier, "multiplier", MAX_MULTIPLIER)
     require_at_most(betas.size * multipliers.size, MAX_POINTS, "values of β × multipliers")
     stocks = split_cohorts(stock, betas)
-    reference = reference_state(stocks, stock.extent.reference_years)
+    reference = reference_state(stocks, stock.extent.reference_years, recruitment)
     return label_equilibrium(stock, stocks, reference, multipliers)
 
 
@@ -101,11 +107,15 @@ def _axis(values: ArrayLike, name: str, most: float) -> Array:
 def _curves(reference: Reference, beta: Array, k: Array) -> Variables:
     """Yield, CPUE and spawning biomass over β × k. As in the paper, 1 is global and 2 is local."""
     stock_1, stock_2 = reference.global_stock, reference.local_stock
-    r_1, r_2 = stock_1.recruits, stock_2.recruits
+    per_1, per_2, closed = (
+        stock_1.per_recruit(k),
+        stock_2.per_recruit(k),
+        stock_1.per_recruit(0 * k[:1]),
+    )
+    r_1, r_2 = stock_1.recruits_at(per_1), stock_2.recruits_at(per_2)
     # (Y/R)₁A and (Y/R)₂ are for each unit of k, so that CPUE has a value at k = 0.
-    ypr_1a, ypr_1b, ssb_1 = stock_1.per_recruit(k)
-    ypr_2, _, ssb_2 = stock_2.per_recruit(k)
-    ypr_1b_with_a_closed = stock_1.per_recruit(np.zeros(1)).other_yield
+    (ypr_1a, ypr_1b, ssb_1), (ypr_2, _, ssb_2) = per_1, per_2
+    recruits = (1 - beta[:, None]) * r_1 + beta[:, None] * r_2
     cpue_1, cpue_2 = r_1 * ypr_1a, r_2 * ypr_2
     yield_a = k * (cpue_1 + cpue_2)
     curves = {
@@ -115,11 +125,11 @@ def _curves(reference: Reference, beta: Array, k: Array) -> Variables:
         "cpue": cpue_1 + cpue_2,
         "cpue_local": cpue_2,
         "cpue_global": cpue_1,
-        "yield_per_recruit": yield_a / ((1 - beta[:, None]) * r_1 + beta[:, None] * r_2),
+        "yield_per_recruit": yield_a / np.where(recruits > 0, recruits, np.nan),
         "yield_per_recruit_local": np.tile(k * ypr_2, (len(beta), 1)),
         "yield_per_recruit_global": k * ypr_1a,
         "yield_outer": r_1 * ypr_1b,
-        "yield_lost_outer": r_1 * (ypr_1b_with_a_closed - ypr_1b),
+        "yield_lost_outer": stock_1.recruits_at(closed) * closed.other_yield - r_1 * ypr_1b,
         "ssb_local": r_2 * ssb_2,
         "ssb_global": r_1 * ssb_1,
     }
@@ -137,7 +147,8 @@ def _turning_points(reference: Reference, limit: float) -> Variables:
         "yield_max": ("beta", turns.best_yield, {"units": "t"}),
     }
     for name, steady in zip(STOCKS, (reference.local_stock, reference.global_stock), strict=True):
-        ssb = steady.recruits * steady.per_recruit(turns.best[:, None]).ssb
+        at_best = steady.per_recruit(turns.best[:, None])
+        ssb = steady.recruits_at(at_best) * at_best.ssb
         variables[f"ssb_{name}_at_max"] = ("beta", ssb[:, 0], {"units": "t"})
     return variables | {
         "turn_multiplier": (("beta", "turn"), turns.multiplier, {"units": "1"}),

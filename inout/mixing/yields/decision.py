@@ -97,7 +97,9 @@ def decide(
     present = levels.sel(multiplier=1, drop=True)
     change = levels / present.where(present > 0) - 1
     at_present = reference.yields(np.array([1 + 1e-30j]))[:, 0]
-    elasticity = at_present.imag * 1e30 / at_present.real  # complex step: an exact derivative
+    # A complex step gives the exact derivative. Where present effort leaves no stock, less pays.
+    slope, level = at_present.imag * 1e30, at_present.real
+    elasticity = np.divide(slope, level, out=np.full_like(level, -1), where=level > 0)
     flips = CubicSpline(curves.beta.values, elasticity).roots(extrapolate=False)
     scopes = {"zone_a": curves["yield"], "both_zones": curves["yield"] + curves.yield_outer}
     ranges = dict.fromkeys([(0.0, 1.0), plausible or (0.0, 1.0)])

@@ -18,6 +18,7 @@ def assessment_page(result: Assessment, say: Language) -> Page:
         Paragraph(result.finding.text(say.code), "finding"),
         *finding.cautions(result, say),
         finding.verdict_table(result, say),
+        *finding.grounds(result, say),
         Paragraph(result.decision.trade_off().text(say.code)),
         finding.effects_table(result, say),
     ]
@@ -148,10 +149,42 @@ def _joint(result: Assessment, say: Language) -> list[Block]:
         return []
     if not fit.data:
         return [Paragraph(" ".join(reason.text(say.code) for reason in fit.beta.reasons))]
-    profile = say("report.profile_caption", level=100 * result.options.level)
-    residuals = say("report.residuals_caption", largest=float(abs(fit.data.catch_residual).max()))
+    data, level = fit.data, 100 * result.options.level
+    residuals = say("report.residuals_caption", largest=float(abs(data.catch_residual).max()))
+    shares = [say("report.shares_caption", level=level)]
+    shares += [say("report.shares_sampled")] * ("samples" in fit.evidence)
+    split: list[Block] = [
+        Chart("joint-shares", beta_figures.joint_shares(fit, result.stock, say), " ".join(shares)),
+        Paragraph(say("report.split_files"), "small"),
+    ]
+    profile = say("report.profile_caption", level=level)
     return [
-        Paragraph(say("report.joint_text")),
+        Paragraph(say("report.joint_text", margin=float(data.margin))),
+        _two_fits(data, level, say),
         Chart("joint-profile", beta_figures.joint_profile(fit, say), profile),
+        *(split if fit.beta.estimate is not None else []),
         Chart("joint-residuals", beta_figures.joint_residuals(fit, result.stock, say), residuals),
     ]
+
+
+def _two_fits(data: xr.Dataset, level: float, say: Language) -> Table:
+    weights = 1 - float(data.varying_weight), float(data.varying_weight)
+    columns = (data[f"model_beta{end}"].values for end in ("", "_lower", "_upper"))
+    rows = [
+        [
+            say(f"report.visits_{visits}"),
+            say.number(beta, ".2f"),
+            say("report.interval", lower=lower, upper=upper),
+            say.number(weight, ".0%"),
+        ]
+        for visits, weight, beta, lower, upper in zip(
+            data.visits.values, weights, *columns, strict=True
+        )
+    ]
+    header = [
+        say("report.model"),
+        "β",
+        say("report.level_interval", level=level),
+        say("report.weight"),
+    ]
+    return Table(say("report.visits_caption", gain=float(data.varying_gain)), header, rows)

@@ -74,22 +74,38 @@ def _compare_curves(
 
 @house_style()
 def joint_profile(fit: JointFit, say: Language) -> Figure:
-    """The profile over β, and the local share year by year."""
-    figure, (profile, by_year) = new_figure(say, 1, 2, height=2.9)
+    """Each model's profile over β, and the interval that is reported."""
+    figure, (panel,) = new_figure(say, 1, 1, height=2.9)
     data, beta = fit.data, fit.beta
-    cut = data.attrs["cut"]
-    profile.plot(data.profile_beta, data.deviance, color=BLUE)
-    profile.axhline(cut, color=GREY, linewidth=0.8, linestyle="--")
-    if beta.lower is not None and beta.upper is not None:
-        profile.axvspan(beta.lower, beta.upper, color=BLUE, alpha=0.12, linewidth=0)
-    top = float(np.clip(data.deviance.values.max(), 2 * cut, 15 * cut))
-    profile.set(xlabel="β", ylabel=say("report.deviance"), xlim=(0, 1), ylim=(0, 1.05 * top))
-    profile.set_title(say("report.profile"))
-    by_year.plot(data.year, data.beta_by_year, "o-", color=BLUE, markersize=3)
-    if beta.estimate is not None:
-        by_year.axhline(beta.estimate, color=INK, linewidth=0.8, linestyle="--")
-    by_year.set(title=say("report.beta_by_year"), ylabel="β", ylim=(-0.02, 1.02))
-    year_axis(by_year, say)
+    for at, curve in enumerate(data.model_deviance):
+        label = say(f"report.visits_{curve.visits.item()}")
+        panel.plot(data.profile_beta, curve, color=PALETTE[at], linestyle=DASHES[at], label=label)
+    if beta.estimate is not None and beta.lower is not None and beta.upper is not None:
+        panel.axvspan(beta.lower, beta.upper, color=BLUE, alpha=0.12, linewidth=0)
+        panel.axvline(beta.estimate, color=INK, linewidth=0.8)
+    top = float(np.clip(data.model_deviance.values.max(), 5, 25))
+    panel.set(xlabel="β", ylabel=say("report.deviance"), xlim=(0, 1), ylim=(0, 1.05 * top))
+    panel.set_title(say("report.profile"))
+    panel.legend(loc="upper left", bbox_to_anchor=(1, 1))
+    return figure
+
+
+@house_style()
+def joint_shares(fit: JointFit, stock: Stock, say: Language) -> Figure:
+    """The local share by year and by age, with any samples."""
+    figure, panels = new_figure(say, 1, 2, height=2.9, width_ratios=[3, 2], sharey=True)
+    for panel, dim in zip(panels, ("year", "age"), strict=True):
+        value, lower, upper = (fit.data[f"beta_by_{dim}{end}"] for end in ("", "_lower", "_upper"))
+        panel.fill_between(value[dim], lower, upper, color=BLUE, alpha=0.15, linewidth=0)
+        panel.plot(value[dim], value, color=BLUE)
+        panel.axhline(fit.beta.estimate or 0, color=INK, linewidth=0.8, linestyle="--")
+        if len(sampled := stock.sampled_shares(dim)):
+            panel.plot(sampled.index, sampled.to_numpy(), "o", color=INK, markersize=4)
+        panel.set(title=say(f"report.beta_by_{dim}"), ylim=(-0.02, 1.02))
+    panels[0].set_ylabel("β")
+    year_axis(panels[0], say)
+    panels[1].set_xlabel(say("common.age"))
+    panels[1].locator_params(axis="x", integer=True)
     return figure
 
 

@@ -9,8 +9,10 @@ import xarray as xr
 from inout.io.results.folder import output_folder
 from inout.io.results.saved import RESULT_FORMAT, provenance, results_folder, write_results
 from inout.io.results.writers import long_table, write_csv, write_json, write_taf
+from inout.io.sam.folder import write_sam_folder
 from inout.messages import Language
 from inout.mixing.assessment import TENTHS, Assessment
+from inout.mixing.beta.split_catch import split_catch, surveys_of
 from inout.mixing.sensitivity import Sensitivity
 from inout.report.mixing.assessment import assessment_page
 from inout.report.mixing.comparison import comparison_page
@@ -25,6 +27,7 @@ def write_assessment(result: Assessment, out: str | Path, lang: str) -> None:
         write_page(assessment_page(result, Language(lang)), folder)
         _write_tables(result, folder / "tables")
         _write_taf_tables(result, folder / "tables" / "taf")
+        _write_split(result, folder / "split")
         summary = provenance(result.stock, **result.options.model_dump()) | result.summary()
         write_results(result.to_dataset(), summary, folder)
 
@@ -77,9 +80,23 @@ def _write_tables(result: Assessment, folder: Path) -> None:
     if "slope" in fits:
         tables["curve_matching"] = long_table(fits[["slope", "distance"]])
     if "joint_beta_by_year" in fits:
-        tables["beta_by_year"] = long_table(fits.joint_beta_by_year)
+        for name in ("beta_by_year", "beta_by_age", "beta_at_age"):
+            columns = {f"joint_{name}{end}": end[1:] or "value" for end in ("", "_lower", "_upper")}
+            tables[name] = long_table(fits[list(columns)].rename(columns))
     for name, table in tables.items():
         write_csv(table, folder / f"{name}.csv")
+
+
+def _write_split(result: Assessment, folder: Path) -> None:
+    """A SAM folder for each stock that has a catch, if the joint model gave an estimate."""
+    stock, joint = result.stock, result.beta.joint
+    if joint is None or joint.beta.estimate is None:
+        return
+    for name, data in split_catch(stock, joint.data.beta_at_age).items():
+        if data.catch_n.any():
+            write_sam_folder(
+                data, surveys_of(stock, name), f"{stock.name}, {name} stock", folder / name
+            )
 
 
 def _write_taf_tables(result: Assessment, folder: Path) -> None:

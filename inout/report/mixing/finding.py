@@ -51,6 +51,20 @@ def verdict_table(result: Assessment, say: Language) -> Table:
     return Table(say("report.verdict_caption"), header, rows, (0, 3, 4), highlighted)
 
 
+def grounds(result: Assessment, say: Language) -> list[Block]:
+    """What the leading estimate rests on, and how the reference years differ from the rest."""
+    best, joint = result.beta.best, result.beta.joint
+    if best.estimate is None:
+        return []
+    text = [say("report.rests_on", evidence=[say(f"beta.from_{kind}") for kind in best.evidence])]
+    if joint and best.in_reference_years is not None:
+        limits = {end: float(joint.data[f"beta_reference_{end}"]) for end in ("lower", "upper")}
+        shares = {"whole": best.estimate, "recent": best.in_reference_years, **limits}
+        years = spans(result.stock.extent.reference_years)
+        text.append(say("report.two_shares", years=years, **shares))
+    return [Paragraph(" ".join(text))]
+
+
 def cautions(result: Assessment, say: Language) -> list[Block]:
     """What a reader must know before any figure."""
     stock, blocks = result.stock, list[Block]()
@@ -99,6 +113,9 @@ def closing(result: Assessment, say: Language) -> list[Section]:
         (say("report.level"), say("report.percent", value=100 * options.level)),
     ]
     assumed = ["independent", "constant_share", "terminal_f", "equilibrium", "outer_effort"]
+    if options.recruitment != "constant":
+        assumed[assumed.index("equilibrium")] = "curve"
+        settings.append((say("advice.curve"), say(f"advice.{options.recruitment}")))
     assumed += ["discards"] * bool(stock.data.discards_n.any())
     return closing_sections(
         stock,

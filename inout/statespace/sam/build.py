@@ -11,7 +11,7 @@ from inout.dynamics.baranov import numbers_from_catch, pope_f
 from inout.dynamics.survival import numbers_before, survivors
 from inout.errors import InputError, suggest
 from inout.messages import note, warn
-from inout.statespace.model import UNUSED, Parameter, StateSpaceModel
+from inout.statespace.model import UNUSED, Parameter, StateSpaceModel, longest_gap
 from inout.statespace.sam.data import Fleet, sam_data
 from inout.statespace.sam.equations import FleetForm, SamYear
 from inout.statespace.sam.keys import Keys
@@ -124,11 +124,6 @@ def _gaps(keys: Keys, seen: np.ndarray) -> np.ndarray:
     for fleet, own in zip(keys.fleets, keys.split(gaps), strict=True):
         own[: fleet.first_row] = own[fleet.last_row + 1 :] = False
     return gaps
-
-
-def longest_gap(seen: np.ndarray) -> int:
-    """The most missing ages in a row, between two that are seen in one year."""
-    return max(int(np.diff(np.flatnonzero(row)).max(initial=1)) for row in seen) - 1
 
 
 def _biology(data: xr.Dataset, recruit_age: int) -> dict[str, Array]:

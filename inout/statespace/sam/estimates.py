@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from inout.arrays import Array
-from inout.dynamics.assessed_stock import UNITS, AssessedStock
+from inout.dynamics.assessed_stock import UNITS, AssessedStock, ProcessError
 from inout.dynamics.baranov import catch_from_numbers
 from inout.messages import Note, note
 from inout.statespace.fit import Fit
@@ -27,6 +27,17 @@ def assessed_from(sam: SamModel, states: Array, plus_group: bool) -> AssessedSto
     named, data = sam.model.named_states(states), sam.data.isel(year=slice(states.shape[-2]))
     n, f = np.exp(named["log_n"]), sam.f_at_age(named["log_f"])
     return AssessedStock("sam", data.catch_n.values, n, f, data, plus_group)
+
+
+def process_error(sam: SamModel, fit: Fit) -> ProcessError:
+    """The fitted noise, by age. Ages that share a state of F move as one."""
+    seen = np.append(fit.point.parameters, 0)
+    given = {name: seen[key[-1]] for name, key in sam.model.keys().items()}
+    sd, state = np.exp(given["log_sd_f"]), np.maximum(sam.keys.f_state, 0)
+    apart = np.abs(np.subtract.outer(state, state))
+    rho = np.tanh(given.get("f_correlation_atanh", [0.0])[0])
+    correlation = rho ** (apart if sam.year.f_correlation == "ar1" else np.minimum(apart, 1))
+    return ProcessError(np.exp(given["log_sd_n"]), correlation * np.outer(sd[state], sd[state]))
 
 
 def yearly_series(sam: SamModel, fit: Fit, fbar_ages: tuple[int, int]) -> xr.Dataset:

@@ -76,6 +76,7 @@ class Sam:
             self.assessed(self.fit.point.states),
             diagnostics=estimates.diagnostics(self.sam, self.fit),
             yearly=estimates.yearly_series(self.sam, self.fit, self.stock.mean_f_ages),
+            process=estimates.process_error(self.sam, self.fit),
             draws=lambda generator, size: self.assessed(self.fit.draws(generator, size)),
         )
 

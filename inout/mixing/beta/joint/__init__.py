@@ -1,4 +1,4 @@
-"""β from both zones' catch at age and the effort series, fitted at once."""
+"""β from both zones' catch at age, and from any effort, surveys and samples, fitted at once."""
 
 from inout.mixing.beta.joint.fit import JointFit, fit_joint
 from inout.mixing.beta.joint.rules import obstacles

@@ -1,56 +1,63 @@
 """What the best fit says besides β: residuals, variances and signs of misfit."""
 
+from collections.abc import Sequence
+
+import casadi as ca
 import numpy as np
 import xarray as xr
 
 from inout.arrays import Array
-from inout.mixing.beta.joint.movement import movement_score
-from inout.mixing.beta.joint.solve import Solution, Solver
-from inout.mixing.beta.joint.variances import RECRUITS
-from inout.stock import Stock
-
-# The standard deviations that are reported, under the names that users see.
-REPORTED = {"catch_a": "sd_catch_local", "catch_b": "sd_catch_outer", "effort": "sd_effort"}
-MAX_CORRELATION = 0.9
+from inout.mixing.beta.joint.observations import Observations
+from inout.mixing.beta.joint.posterior import BothModels
+from inout.mixing.beta.joint.profile import Profile
+from inout.statespace.model import Named
+from inout.statespace.terms import Symbol
 
 
-def diagnostics(stock: Stock, best: Solution, solver: Solver) -> xr.Dataset:
-    """The variables of `JointFit.data`, all but the profile."""
-    seen = solver.design.seen
-    catch, effort, _ = seen.split(best.standardised)
-    catch = np.where(np.isnan(seen.log_catch), np.nan, catch)
-    correlation = _residual_correlation(catch[0])
-    capped = np.clip(correlation, 0, MAX_CORRELATION)
-    inflation = (1 + capped) / (1 - capped)
-    names = np.array(solver.variances.names)
+def diagnostics(seen: Observations, both: BothModels) -> xr.Dataset:
+    """The leading model at its best share. Standard deviations are those of logs."""
+    profile = both.leading.profile
+    fit, year, given = profile.fit(profile.best), profile.year, profile.laplace.model.data
+    estimate = profile.estimates
+
+    def errors(states: Sequence[Named], given: Named) -> Symbol:
+        log_sds = (year.catch_log_sd(given, zone) for zone in (0, 1))
+        return ca.vertcat(
+            *year.catch_errors(states, given), *log_sds, year.effort_error(states, given)
+        )
+
+    values = fit.derived(errors).value
+    error, log_sd = values[:, :-1].reshape(len(values), 2, 2, -1).transpose(1, 2, 0, 3)
+    residuals = np.where([given["seen_a"], given["seen_b"]], error / np.exp(log_sd), np.nan)
+    sd_catch, sd_effort = np.exp(np.median(log_sd, axis=(1, 2))), np.exp(estimate["log_sd_effort"])
+    sd_recruits = np.exp(estimate["log_sd_recruits"])
+    has_effort = given["seen_effort"]
     variables = {
-        "beta_by_year": ("year", best.projection.beta_by_year),
-        "catch_residual": (("zone", "age", "year"), catch),
-        "effort_residual": ("year", np.where(np.isnan(seen.log_effort), np.nan, effort)),
-        **_recruitment(best, np.exp(best.log_sd[np.isin(names, RECRUITS)])),
-        "residual_correlation": correlation,
-        "inflation": inflation,
-        "movement_score": movement_score(best, solver) / np.sqrt(inflation),
-        "creep": np.expm1(best.projection.values("creep")[0]),
-        **{shown: np.exp(np.median(best.log_sd[names == key])) for key, shown in REPORTED.items()},
+        "catch_residual": (("zone", "year", "age"), residuals),
+        "effort_residual": ("year", np.where(has_effort, values[:, -1] / sd_effort, np.nan)),
+        "sd_catch_local": sd_catch[0],
+        "sd_catch_outer": sd_catch[1],
+        "sd_recruitment_global": sd_recruits,
+        "sd_recruitment_local": sd_recruits * np.exp(estimate["local_recruits_ratio"]),
+        "recruitment_correlation": np.tanh(estimate["recruit_rho"]),
+        "sd_visiting": np.exp(both.varying.profile.estimates["log_sd_visit"]),
+        "varying_gain": both.gain,
+        "varying_weight": both.weight,
+        "trust_in_models": both.trust,
+        "residual_correlation": _residual_correlation(residuals[0]),
+        "inflation": np.nan,  # a released name: the model now has correlated errors of its own
+        "movement_score": _movement_score(both.steady.profile),
     }
-    coords = {dim: stock.data[dim].values for dim in ("zone", "year", "age")}
-    data = xr.Dataset(variables, coords).transpose("zone", "year", "age")
-    for variable in data.data_vars.values():
-        variable.attrs["units"] = "1"
-    data.creep.attrs["units"] = "1/year"
-    return data if np.isfinite(seen.log_effort).any() else data.drop_vars(["creep", "sd_effort"])
+    if has_effort.sum() > 1:
+        trend = np.polyfit(np.flatnonzero(has_effort), fit.states["log_q"][has_effort, 0], 1)[0]
+        variables |= {"sd_effort": sd_effort, "creep": ((), np.expm1(trend), {"units": "1/year"})}
+    return xr.Dataset(variables, {d: seen.stock.data[d].values for d in ("zone", "year", "age")})
 
 
-def _recruitment(best: Solution, contrast_sd: Array) -> dict[str, float]:
-    """Each stock's standard deviation of log recruitment, and their correlation."""
-    local, wide = np.linalg.inv(best.projection.rotation) * contrast_sd
-    sd_local, sd_wide = np.hypot(*local), np.hypot(*wide)
-    return {
-        "sd_recruitment_local": sd_local,
-        "sd_recruitment_global": sd_wide,
-        "recruitment_correlation": local @ wide / (sd_local * sd_wide),
-    }
+def _movement_score(profile: Profile) -> float:
+    """The rate of exchange over its standard error, after one Newton step from none."""
+    best, at = profile.best, profile.laplace.model.places["exchange"].start
+    return float(-best.point.gradient[at] * np.sqrt(np.linalg.inv(best.curvature)[at, at]))
 
 
 def _residual_correlation(residuals: Array) -> float:

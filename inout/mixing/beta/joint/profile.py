@@ -1,91 +1,180 @@
-"""The marginal likelihood across β: its search from several starts, its peak and its interval."""
+"""Fit the joint model at a row of shares, and follow β along them."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
+from typing import cast
 
 import numpy as np
-from scipy.interpolate import Akima1DInterpolator
+from scipy.interpolate import CubicHermiteSpline, make_interp_spline
+from scipy.special import expit, logit
 
 from inout.arrays import Array
-from inout.mixing.beta.joint.solve import Solution, Solver
+from inout.mixing.beta.joint.equations import JointYear
+from inout.statespace.fit import Fit
+from inout.statespace.laplace import Laplace
+from inout.statespace.model import StateSpaceModel
+from inout.statespace.search import Optimum, minimise
 
-GRID = np.linspace(0, 1, 11)
-STARTS = (5, 1, 9)
-BETTER = 0.5
-NEAR = 6.0
-REFINEMENTS = 3
-FAR = 20.0
-RESOLUTION = 1001
+# Shares are sin²(angle), on which scale the likelihood is about as wide everywhere.
+EDGE = 0.03
+ANGLES = np.linspace(EDGE, np.pi / 2 - EDGE, 9)
+FINE = np.linspace(EDGE, np.pi / 2 - EDGE, 201)
+TOLERANCE, STEPS = 0.03, 15
+# A path ends where the negative log-likelihood has risen this much.
+HOPELESS, UNLIKELY = 15, 6
+JUMP = 1.5
 
 
+@dataclass(frozen=True, eq=False)
 class Profile:
-    """The best fit found at each β, or only around a peak that is known to lie `near` one."""
+    """The fits of one model at some `angles`, in rising order."""
 
-    def __init__(self, solver: Solver, near: float | None = None) -> None:
-        self.solver, self.is_local = solver, near is not None
-        self.fits: dict[float, Solution] = {}
-        for start in STARTS if near is None else [int(np.abs(GRID - near).argmin())]:
-            self._sweep(start)
-        for _ in range(0 if self.is_local else REFINEMENTS):
-            self._refine()
-        if self.is_local and self.complete:
-            betas, deviance = self.curve()
-            self._improves(float(betas[deviance.argmin()]), self.best)
+    laplace: Laplace
+    angles: Array
+    optima: list[Optimum]
 
     @property
-    def best(self) -> Solution:
-        return min(self.fits.values(), key=lambda fit: fit.deviance)
+    def best(self) -> Optimum:
+        """The best of the fits."""
+        return min(self.optima, key=lambda optimum: optimum.point.nll)
+
+    @cached_property
+    def nll(self) -> Array:
+        """The negative log-likelihood along `FINE`; infinite beyond the fits."""
+        values, slopes = np.array([(o.point.nll, o.point.gradient[0]) for o in self.optima]).T
+        slopes = slopes * np.sin(2 * self.angles)
+        # Between two fits on different peaks, their slopes would put a false trough. Such a trough
+        # is held to the depth that the gentler slope reaches in half the gap.
+        cubic = CubicHermiteSpline(self.angles, values, slopes, extrapolate=False)(FINE)
+        reach = np.minimum(np.abs(slopes[:-1]), np.abs(slopes[1:])) * np.diff(self.angles) / 2
+        lowest = np.minimum(values[:-1], values[1:]) - reach
+        gap = np.clip(np.searchsorted(self.angles, FINE) - 1, 0, len(lowest) - 1)
+        return np.nan_to_num(np.maximum(cubic, lowest[gap]), nan=np.inf)
 
     @property
-    def complete(self) -> bool:
-        """Whether there is a fit at every β of the grid that matters."""
-        if not self.is_local or len(self.fits) < 2:
-            return all(beta in self.fits for beta in GRID)
-        return all(end in (0, 1) or self._is_far(end) for end in (min(self.fits), max(self.fits)))
+    def estimates(self) -> dict[str, float]:
+        """The first value of each parameter, in the best fit."""
+        values = self.best.point.parameters
+        return {name: values[place.start] for name, place in self.laplace.model.places.items()}
 
-    def _is_far(self, beta: float) -> bool:
-        return self.is_local and self.fits[beta].deviance > self.best.deviance + FAR
+    @property
+    def year(self) -> JointYear:
+        """The model's equations."""
+        return cast(JointYear, self.laplace.model.density)
 
-    def curve(self) -> tuple[Array, Array]:
-        """β on a fine grid, and the deviance above its minimum, interpolated between the fits."""
-        fitted = sorted(self.fits)
-        smooth = Akima1DInterpolator(fitted, [self.fits[beta].deviance for beta in fitted])
-        betas = np.linspace(0, 1, RESOLUTION).round(6)
-        deviance = np.nan_to_num(smooth(betas), nan=np.inf)  # past the last fit
-        return betas, deviance - deviance.min()
+    def fit(self, optimum: Optimum) -> Fit:
+        """One of the fits, with the search's own curvature for its standard errors."""
+        free = ~self.laplace.model.each("fixed")
+        curvature = optimum.curvature[np.ix_(free, free)]
+        return Fit(self.laplace, optimum.point, curvature, free, optimum.response)
 
-    def at(self, beta: float) -> Solution:
-        """The fit at any β, started from the nearest one."""
-        nearest = self.fits[min(self.fits, key=lambda fitted: abs(fitted - beta))]
-        if nearest.beta == beta:
-            return nearest
-        return self.solver.solve(beta, nearest.projection.parameters, nearest.log_sd, np.inf)
+    def log_odds(self, weights: Array) -> tuple[Array, Array]:
+        """The log odds of β and their standard errors, over ``(FINE, quantity)``.
 
-    def _sweep(self, start: int) -> None:
-        """Start afresh at one β, and walk both ways for as long as that improves on known fits."""
-        if not self._improves(GRID[start], None):
-            return
-        for path in (GRID[start:], GRID[start::-1]):
-            for last, beta in pairwise(path):
-                if not self._improves(beta, self.fits[last]) or self._is_far(beta):
-                    break
+        The quantities are a weighted mean of β for each row of `weights`, and then its cells.
+        """
+        found = [self._log_odds(optimum, weights) for optimum in self.optima]
+        offsets, sds = make_interp_spline(self.angles, found, k=1)(
+            FINE.clip(self.angles[0], self.angles[-1])
+        ).transpose(1, 0, 2)
+        return offsets + logit(np.sin(FINE) ** 2)[:, None], sds
 
-    def _refine(self) -> None:
-        """Halve the steps over which the deviance is both near its minimum and steep."""
-        lowest = self.best.deviance if self.fits else np.inf
-        for pair in pairwise([self.fits[beta] for beta in sorted(self.fits)]):
-            low, high = sorted(pair, key=lambda fit: fit.deviance)
-            if low.deviance - lowest < NEAR < high.deviance - low.deviance:
-                self._improves((low.beta + high.beta) / 2, low)
+    def _log_odds(self, optimum: Optimum, weights: Array) -> tuple[Array, Array]:
+        cells = self.fit(optimum).derived(self.year.local_log_odds)
+        of_share = logit(optimum.point.parameters[0])
+        beta = expit((cells.value.ravel() + of_share).clip(-25, 25))
+        means = weights @ beta
+        slopes = weights * (beta * (1 - beta)) / (means * (1 - means))[:, None]
+        return (
+            np.r_[logit(means) - of_share, cells.value.ravel()],
+            np.r_[np.sqrt(np.diag(cells.covariance(slopes))), cells.sd.ravel()],
+        )
 
-    def _improves(self, beta: float, start: Solution | None) -> bool:
-        parameters = start.projection.parameters if start else self.solver.design.start
-        log_sd = start.log_sd if start else self.solver.variances.mean
-        best = self.best.deviance if self.fits else np.inf
-        with suppress(np.linalg.LinAlgError):
-            fit = self.solver.solve(beta, parameters, log_sd, best)
-            known = self.fits[beta].deviance if beta in self.fits else np.inf
-            if fit.deviance < known:
-                self.fits[beta] = fit
-            return fit.deviance < known - BETTER - 0.05 * max(fit.deviance - best, 0)
-        return False
+
+def profile_over_share(
+    model: StateSpaceModel, simpler: Profile | None = None, near: float | None = None
+) -> Profile | None:
+    """Fit at one share, go outwards to either end, and fit once more at the lowest point.
+
+    The first fit is at one half, or else starts from the best of a `simpler` model. With `near`
+    it is at that share, and the paths end sooner.
+    """
+    laplace = Laplace(model, tolerance=1e-4)
+    if simpler is None:
+        start = _nearest(0.5 if near is None else near)
+        first = _fit_at(laplace, ANGLES[start], None)
+    else:
+        start = _nearest(simpler.best.point.parameters[0])
+        first = _fit_from(laplace, ANGLES[start], simpler)
+    if first is None:
+        return None
+    fits = {ANGLES[start]: first}
+    for angles in (ANGLES[start + 1 :], ANGLES[:start][::-1]):
+        fits |= dict(_path(laplace, angles, first, HOPELESS if near is None else UNLIKELY))
+    if len(fits) < 2:
+        return None
+    _spread_better_peaks(laplace, fits)
+    lowest = FINE[_profile(laplace, fits).nll.argmin()]
+    nearest = min(fits, key=lambda angle: abs(angle - lowest))
+    if abs(nearest - lowest) > EDGE and (optimum := _fit_at(laplace, lowest, fits[nearest])):
+        fits[lowest] = optimum
+    return _profile(laplace, fits)
+
+
+def _nearest(share: float) -> int:
+    return int(np.abs(np.sin(ANGLES) ** 2 - share).argmin())
+
+
+def _spread_better_peaks(laplace: Laplace, fits: dict[float, Optimum]) -> None:
+    """A path can jump to a higher peak of the likelihood. Carry that back to the fits before it.
+
+    The jump shows as a fit that is worse than its neighbour's value and their slopes imply.
+    """
+    for angles in (sorted(fits), sorted(fits, reverse=True)):
+        for known, next_one in pairwise(angles):
+            slopes = sum(fits[at].point.gradient[0] * np.sin(2 * at) for at in (known, next_one))
+            expected = fits[known].point.nll + (next_one - known) * slopes / 2
+            if fits[next_one].point.nll > expected + JUMP:
+                again = _fit_at(laplace, next_one, fits[known])
+                if again and again.point.nll < fits[next_one].point.nll:
+                    fits[next_one] = again
+
+
+def _fit_from(laplace: Laplace, angle: float, simpler: Profile) -> Optimum | None:
+    """The simpler model's parameters and states come first in this one."""
+    point, parameters, states = (
+        simpler.best.point,
+        laplace.start.copy(),
+        laplace.first_states.copy(),
+    )
+    for name, place in simpler.laplace.model.places.items():
+        parameters[laplace.model.places[name]] = point.parameters[place]
+    parameters[0], states[:, : point.states.shape[1]] = np.sin(angle) ** 2, point.states
+    found = minimise(laplace, parameters, states, tolerance=TOLERANCE, steps=3 * STEPS)
+    return found or _fit_at(laplace, angle, None)
+
+
+def _profile(laplace: Laplace, fits: dict[float, Optimum]) -> Profile:
+    return Profile(laplace, np.array(sorted(fits)), [fits[angle] for angle in sorted(fits)])
+
+
+def _path(
+    laplace: Laplace, angles: Array, last: Optimum, rise: float
+) -> Iterator[tuple[float, Optimum]]:
+    lowest = last.point.nll
+    for angle in angles:
+        if optimum := _fit_at(laplace, angle, last) or _fit_at(laplace, angle, None):
+            yield angle, (last := optimum)
+            if last.point.nll > (lowest := min(lowest, last.point.nll)) + rise:
+                return
+
+
+def _fit_at(laplace: Laplace, angle: float, near: Optimum | None) -> Optimum | None:
+    parameters = (near.point.parameters if near else laplace.start).copy()
+    parameters[0] = np.sin(angle) ** 2
+    states = near.states_for(parameters) if near else ()
+    return minimise(
+        laplace, parameters, *states, tolerance=TOLERANCE, steps=STEPS if near else 3 * STEPS
+    )

@@ -1,10 +1,10 @@
 """The rules behind the joint model's verdict."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
-from scipy.special import chdtri
 
 from inout.arrays import Array
 from inout.messages import Note, note
@@ -12,29 +12,29 @@ from inout.mixing.beta.joint.observations import Observations
 from inout.mixing.beta.verdict import Status
 from inout.stock import Stock
 
+if TYPE_CHECKING:
+    from inout.mixing.beta.joint.posterior import BothModels
+
 Doubt = tuple[Status, Note]
 
 SMALLEST_OUTER = 0.1  # zone B's catch over zone A's
 FEWEST_YEARS = 8
 ENOUGH_YEARS = 15
 FEWEST_AGES = 4
+ENOUGH_FISH = 100
 FEWEST_EFFORT_YEARS = 5
 MOST_CELLS = 3000
-FLAT_WIDTH = 0.8
+FLAT_WIDTH = 0.9
 WIDE_WIDTH = 0.4
-RIVAL_DEVIANCE = 6.0
-RIVAL_DISTANCE = 0.2
+DISAGREEMENT = 0.2
+LIKE_SIZE = 2.0  # zone B's catch over zone A's
 NOISY_SD = 0.6
 EVEN_RECRUITMENT = 0.1
-PATTERNED = 0.5
-MOVING = 1.645  # one-sided, at 5%
-NEGLIGIBLE_SD = 0.03  # a pattern in residuals this small does not matter
-# Widths are judged at one level, so that the verdict does not depend on the level asked for.
-STANDARD_CUT = float(chdtri(1, 0.1))
+MOVING = 3.0
 
 
 def obstacles(stock: Stock) -> list[Note]:
-    """Why no estimator can tell β from this stock's data; empty when nothing stands in the way."""
+    """Why this stock's catches cannot tell β; empty when nothing stands in the way."""
     if stock.outer is None:
         return [note("joint.no_outer")]
     reasons = [note("joint.same_composition")] if stock.same_age_composition else []
@@ -46,58 +46,57 @@ def obstacles(stock: Stock) -> list[Note]:
 
 def unfit(stock: Stock) -> list[Note]:
     """Why the joint model is not fitted at all."""
-    reasons = obstacles(stock)
     if stock.outer is None:
-        return reasons
-    seen = Observations.of(stock)
-    years, ages = _years_with_catch(seen), seen.n_ages
+        return obstacles(stock)
+    # Fish of known origin tell the stocks apart where their catches cannot.
+    reasons = [] if len(stock.sampled) else obstacles(stock)
+    seen = Observations(stock)
+    years, ages = seen.years_with_catch, len(stock.extent.ages)
     if years < FEWEST_YEARS:
         reasons.append(note("joint.too_few_years", years=years, limit=FEWEST_YEARS))
     if ages < FEWEST_AGES:
         reasons.append(note("joint.too_few_ages", ages=ages, limit=FEWEST_AGES))
-    if (cells := seen.n_years * ages) > MOST_CELLS:
+    if (cells := seen.catch[0].size) > MOST_CELLS:
         reasons.append(note("joint.too_large", cells=cells, limit=MOST_CELLS))
     return reasons
 
 
-def doubts(seen: Observations, data: xr.Dataset, converged: bool) -> Iterator[Doubt]:
+def doubts(
+    seen: Observations, data: xr.Dataset, both: "BothModels", interval: Array
+) -> Iterator[Doubt]:
     """What lowers the standing of a fitted β."""
-    yield from profile_doubts(data.profile_beta.values, data.deviance.values)
-    if not converged:
+    lower, upper = interval.tolist()
+    if upper - lower > FLAT_WIDTH:
+        yield "not_identifiable", note("joint.flat", lower=lower, upper=upper)
+    elif upper - lower > WIDE_WIDTH:
+        yield "weak", note("joint.wide", lower=lower, upper=upper)
+    if both.bound is not None and upper - lower <= FLAT_WIDTH:
+        yield "at_bound", note("joint.at_bound", beta=both.bound)
+    if not both.leading.profile.best.converged:
         yield "weak", note("joint.unsettled")
-    if (years := _years_with_catch(seen)) < ENOUGH_YEARS:
-        yield "weak", note("joint.short", years=years, limit=ENOUGH_YEARS)
-    if (years := int(np.isfinite(seen.log_effort).sum())) < FEWEST_EFFORT_YEARS:
-        yield "weak", note("joint.little_cpue", years=years, limit=FEWEST_EFFORT_YEARS)
+    steady, varying = data.model_beta.values.tolist()
+    is_sampled = "samples" in seen.evidence
+    if abs(steady - varying) > DISAGREEMENT and not (is_sampled and len(both.standing) == 1):
+        yield "weak", note("joint.models_disagree", steady=steady, varying=varying, gain=both.gain)
+    elif both.weight > 0.5 and not is_sampled:
+        yield "weak", note("joint.uneven_visits", gain=both.gain)
+    if seen.effective_fish < ENOUGH_FISH:
+        yield from (("weak", reason) for reason in _doubts_of_catches(seen, data))
+
+
+def _doubts_of_catches(seen: Observations, data: xr.Dataset) -> Iterator[Note]:
+    """What misleads an estimate that fish of known origin do not hold in place."""
+    if (years := seen.years_with_catch) < ENOUGH_YEARS:
+        yield note("joint.short", years=years, limit=ENOUGH_YEARS)
+    is_surveyed = any(survey.sees == "zone_a" for survey in seen.surveys)
+    if (years := int(np.isfinite(seen.effort).sum())) < FEWEST_EFFORT_YEARS and not is_surveyed:
+        yield note("joint.little_cpue", years=years, limit=FEWEST_EFFORT_YEARS)
+    local, outer = np.nansum(seen.catch, axis=(1, 2))
+    if outer < LIKE_SIZE * local:
+        yield note("joint.like_size", ratio=outer / local, limit=LIKE_SIZE)
     if (sd := max(float(data.sd_catch_local), float(data.sd_catch_outer))) > NOISY_SD:
-        yield "weak", note("joint.noisy", sd=sd, limit=NOISY_SD)
+        yield note("joint.noisy", sd=sd, limit=NOISY_SD)
     if (sd := float(data.sd_recruitment_global)) < EVEN_RECRUITMENT:
-        yield "weak", note("joint.even_recruitment", sd=sd, limit=EVEN_RECRUITMENT)
-    correlation = float(data.residual_correlation)
-    if correlation > PATTERNED and data.sd_catch_local > NEGLIGIBLE_SD:
-        yield "weak", note("joint.patterned", correlation=correlation, limit=PATTERNED)
+        yield note("joint.even_recruitment", sd=sd, limit=EVEN_RECRUITMENT)
     if (score := float(data.movement_score)) > MOVING:
-        yield "weak", note("joint.moving", score=score, limit=MOVING)
-
-
-def profile_doubts(betas: Array, deviance: Array) -> Iterator[Doubt]:
-    """Judge a profile: flat, wide, with a second peak, or peaking at a bound."""
-    best = float(betas[deviance.argmin()])
-    inside = betas[deviance <= STANDARD_CUT]
-    width = float(inside[-1] - inside[0])
-    if width > FLAT_WIDTH:
-        yield "not_identifiable", note("joint.flat", lower=inside[0], upper=inside[-1])
-    elif width > WIDE_WIDTH:
-        yield "weak", note("joint.wide", lower=inside[0], upper=inside[-1])
-    padded = np.pad(deviance, 1, constant_values=np.inf)
-    dips = (deviance < padded[:-2]) & (deviance <= padded[2:])
-    rivals = dips & (deviance < RIVAL_DEVIANCE) & (np.abs(betas - best) > RIVAL_DISTANCE)
-    if rivals.any():
-        yield "weak", note("joint.peaks", rival=betas[rivals][deviance[rivals].argmin()])
-    if best in (0, 1) and width <= FLAT_WIDTH:
-        yield "at_bound", note("joint.at_bound", beta=best)
-
-
-def _years_with_catch(seen: Observations) -> int:
-    """Years in which both zones have a catch at most ages."""
-    return int((np.isfinite(seen.log_catch).mean(axis=1) > 0.5).all(axis=0).sum())
+        yield note("joint.moving", score=score, limit=MOVING)

@@ -1,0 +1,1 @@
+"""Reference points, forecasts, catch options, and advice by zone."""
