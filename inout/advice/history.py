@@ -47,7 +47,7 @@ class History:
         if given := getattr(self.settings, setting):
             if given[0] < held[0] or given[1] > held[-1]:
                 raise InputError(
-                    f"advice.{setting}: found {given[0]}–{given[1]}. Give years within {spans(held)}."
+                    f"advice.{setting}: found {list(given)}. Give years within {spans(held)}."
                 )
             return list(range(given[0], given[1] + 1))
         caught = [year for year in held if year <= self.last_year]

@@ -150,8 +150,8 @@ def outlook_of(history: History, zone: str) -> Outlook:
     if (k := outlook.multiplier_for(lambda k: caught(k) - wanted)) is None:
         most = caught(HIGHEST_F / outlook.mean_f(outlook.f[ADVICE]))
         raise InputError(
-            f"advice.interim_catch: found {wanted:,.0f} t for {zone}, and even an F of {HIGHEST_F:g} "
-            f"would take only {most:,.0f} t. Give the catch in tonnes, or give interim_f."
+            f"advice.interim_catch: found {wanted:,.0f} t for {zone}, and even an F of "
+            f"{HIGHEST_F:g} would take only {most:,.0f} t. Give tonnes, or give interim_f."
         )
     return replace(outlook, interim=k)
 

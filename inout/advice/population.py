@@ -62,7 +62,8 @@ def selectivities(history: History, f: Array) -> Array:
 class Population:
     """It starts in equilibrium at `f`, with the mean observed recruitment.
 
-    Each year, `begin` gives the SSB that managers see, `spawn` takes their F, and `survive` ends it.
+    Each year, `begin` gives the SSB that managers see, `spawn` takes their F, and `survive`
+    ends it.
     """
 
     def __init__(self, history: History, curves: CurveDraws, chance: Chance, f: Array) -> None:

@@ -24,7 +24,7 @@ POINTS = tuple(GivenPoints.model_fields)
 NEEDED = ("fmsy", "blim", "btrigger")
 BIOMASSES = ("blim", "bpa", "btrigger")
 USUAL_BUFFER, ONE_SIDED_5 = 1.4, 1.645
-# A break point is well inside the data with this share of the SSBs, and of their range, on each side.
+# A break point is well inside with this share of the SSBs, and of their range, on each side.
 INSIDE = 0.1
 TARGETS, HIGHEST_F = 36, 3.0
 YEARS_AT_FMSY = 5
@@ -105,7 +105,7 @@ def find_reference_points(history: History, given: GivenPoints, zone: str) -> Re
     if len(ssb) < FEWEST_PAIRS:
         if missing := [name for name in NEEDED if name not in search.values]:
             raise InputError(
-                f"{zone}: {len(ssb)} years have both spawners and their recruits, and a recruitment "
+                f"{zone}: {len(ssb)} years have both spawners and their recruits, and a "
                 f"curve needs {FEWEST_PAIRS}. Give more years, or give {', '.join(missing)} under "
                 f"[{zone}.reference_points]."
             )

@@ -19,6 +19,6 @@ def as_stock(stock: StockLike) -> Stock:
         return held
     if not isinstance(stock, str | PathLike):
         raise InputError(
-            f"stock: found a {type(stock).__name__}. Give a Stock, a stock file's path or a bundled name."
+            f"stock: found a {type(stock).__name__}. Give a Stock, a path or a bundled name."
         )
     return load_for_sam(stock) if is_bare_folder(stock) else load_stock(stock)

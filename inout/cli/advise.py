@@ -50,7 +50,7 @@ def advise(
     beta: estimation.Beta = None,
     beta_source: estimation.BetaSource = "",
 ) -> None:
-    """Advise each zone's catch by the ICES rules, with the risk of a wrong β, and write a report."""
+    """Advise each zone's catch by the ICES rules, with the risk of a wrong β."""
     from inout.api import advice as api
     from inout.messages import Language
     from inout.report.advice.files import write_advice

@@ -30,8 +30,8 @@ def study_real_fish(
     table = study.with_margins_left_out(table)
     write_csv(table, folder / "real_estimates.csv")
     _write_scores(study.score_cases(table), folder / "real_scores.csv", "Joint model, on real fish")
-    margins = study.measured_margins(table)
-    show("Margins: " + ", ".join(f"{name} {value:.3f}" for name, value in margins.items()))
+    margin = study.measured_margin(table)
+    show(f"The margin from all the cases: {margin:.3f}")
     if count := draws * len(assigned):
         runs = study.run_sampling(assigned, draws, seed, jobs)
         sampled = pd.DataFrame(with_progress(runs, count, "Samplings"))
@@ -39,7 +39,7 @@ def study_real_fish(
         title = "Yearly β in the unsampled years"
         _write_scores(study.score_sampling(sampled), folder / "sampled_scores.csv", title)
     spliced = table.case[table.kind == "splices"].nunique()
-    return {"pairs": spliced, "draws": draws, "margins": margins}
+    return {"pairs": spliced, "draws": draws, "margin": margin}
 
 
 def _write_scores(scores: pd.DataFrame, path: Path, title: str) -> None:

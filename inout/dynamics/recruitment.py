@@ -35,7 +35,7 @@ class Curve:
         return SHAPES[self.model](ssb, self.b) * self.a
 
     def steady_recruits(self, ssb_per_recruit: Array) -> Array:
-        """The R that replaces itself, R = curve(R·φ); 0 where the stock cannot. φ may be complex."""
+        """The R that replaces itself, R = curve(R·φ), or else 0. φ may be complex."""
         a, b, phi = self.a, self.b, ssb_per_recruit
         if self.model == "beverton_holt":
             recruits = a - b / phi

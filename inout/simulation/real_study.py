@@ -87,12 +87,8 @@ def _fitted(case: Case) -> Trial:
     return row | own | {"gain": float(fit.data.varying_gain)} | limits
 
 
-def measured_margins(table: pd.DataFrame) -> dict[str, float]:
-    """The margin for each kind of evidence, from all its cases."""
-    return {str(evidence): _margin(rows) for evidence, rows in table.groupby("evidence")}
-
-
-def _margin(rows: pd.DataFrame) -> float:
+def measured_margin(rows: pd.DataFrame) -> float:
+    """The margin that these cases call for."""
     return conformal_margin(rows.true_beta, rows.model_lower, rows.model_upper)
 
 
@@ -102,13 +98,7 @@ def with_margins_left_out(table: pd.DataFrame) -> pd.DataFrame:
     A declined case counts as 0.5, with the interval 0 to 1.
     """
     fish = table.fish.str.split().map(set)
-    margin = pd.Series(
-        [
-            _margin(table[(table.evidence == evidence) & fish.map(own.isdisjoint)])
-            for evidence, own in zip(table.evidence, fish, strict=True)
-        ],
-        table.index,
-    )
+    margin = fish.map(lambda own: measured_margin(table[fish.map(own.isdisjoint)]))
     lower, upper = (table.model_lower - margin).clip(0), (table.model_upper + margin).clip(upper=1)
     declined = upper - lower > FLAT_WIDTH
     is_weak = (upper - lower > WIDE_WIDTH) | (table.reasons != "")

@@ -185,7 +185,7 @@ def _smoothed(stock: Stock) -> Smoothed:
     }
     parameters = {
         "level": Parameter([log_n.max()], prior_sd=5),
-        "log_sd": Parameter([-0.5, -2.8, -1.9, -0.7, -1.5], prior_sd=0.5, is_spread=True),
+        "log_sd": Parameter([-0.5, -2.8, -1.9, -0.7, -1.5], prior_sd=0.25, is_spread=True),
     }
     states = {"log_n": log_n, "log_f": np.full((years, ages - 1), log(USUAL_F))}
     model = StateSpaceModel(_one_stock, states, given, parameters, gauss_newton=True)

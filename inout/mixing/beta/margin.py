@@ -1,6 +1,5 @@
 """How far the joint model's intervals are widened, so that they hold on real fish."""
 
-from collections.abc import Sequence
 from math import ceil, sqrt
 
 import numpy as np
@@ -9,7 +8,7 @@ from scipy.special import ndtri
 
 LEVEL = 0.9
 # `conformal_margin` of the real cases, as `inout study --real` prints it.
-MARGINS = {"catches": 0.04, "surveys": 0.04}
+MARGIN = 0.08
 # So many fish, were they sampled one by one, halve the square of the margin.
 HALVING_FISH = 100
 
@@ -24,8 +23,7 @@ def conformal_margin(truth: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> fl
     return max(float(outside[rank - 1]), 0.0) if rank <= len(outside) else 1.0
 
 
-def margin(level: float, evidence: Sequence[str], effective_fish: float) -> float:
+def margin(level: float, effective_fish: float) -> float:
     """The measured margin, scaled to `level` as a normal error would be, and shrunk by samples."""
-    measured = MARGINS["surveys" if "surveys" in evidence else "catches"]
     to_level = float(ndtri((1 + level) / 2) / ndtri((1 + LEVEL) / 2))
-    return measured * to_level / sqrt(1 + effective_fish / HALVING_FISH)
+    return MARGIN * to_level / sqrt(1 + effective_fish / HALVING_FISH)

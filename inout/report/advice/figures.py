@@ -113,7 +113,8 @@ def stock_and_recruits(zone: ZoneAdvice, say: Language) -> Figure:
 @house_style()
 def long_term(points: ReferencePoints, say: Language) -> Figure:
     """Landings, SSB and the risk at each target F."""
-    assert (curves := points.curves) is not None
+    curves = points.curves
+    assert curves is not None
     figure, panels = new_figure(say, 1, 3, height=2.9)
     for panel, name in zip(panels, ("landings", "ssb"), strict=False):
         low, middle, high = curves[name].values

@@ -16,7 +16,9 @@ STARTING_F = 0.4
 SPREADS: dict[str, tuple[Any, float]] = {
     "log_sd_recruits": (-0.6, 0.7),
     "local_recruits_ratio": (0, 0.35),
-    "recruit_rho": (0.2, 0.4),
+    "recruit_rho": (0.3, 0.5),
+    "survival_rho": (0.2, 0.6),
+    "zones_rho": (0.1, 0.3),
     "recruit_memory": ([0.4, 0.4], 0.4),
     "log_sd_survival": ([-2.8, -2.8], 0.7),
     "log_sd_f": ([-1.9, -1.9], 0.7),

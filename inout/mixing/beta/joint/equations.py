@@ -75,10 +75,7 @@ class JointYear:
         self._fish(terms, now, before, given)
         if self.visits_vary:
             self._visit(terms, now, before, given)
-        for zone, error in enumerate(self.catch_errors(states, given)):
-            seen = (given.seen_a, given.seen_b)[zone]
-            rho = ca.tanh(given.catch_rho[zone])
-            terms.autoregressive(error, self.catch_log_sd(given, zone), rho, seen, self.catch_gap)
+        self._catch(terms, states, given)
         terms.independent(self.effort_error(states, given), given.log_sd_effort, given.seen_effort)
         self._survey(terms, now, given, rates)
         if self.has_samples:
@@ -153,17 +150,41 @@ class JointYear:
         # Adults that changed stock would draw each local year class towards the global one. The
         # rate is held at 0, and the likelihood's slope in it is a test of that.
         left_2 += given.exchange * (np.arange(self.ages) >= self.peak) * (left_1 - left_2)
-        stocks = (now.log_n_1, left_1, rates.z_1), (now.log_n_2, left_2, rates.z_2)
-        for stock, (log_n, left, z) in enumerate(stocks):
-            survivors, first = left[:-1], given.level - ca.cumsum(z[:-1])
-            if self.plus_group:
-                survivors[-1] = ca.log(ca.exp(left[-2]) + ca.exp(left[-1]))
-                first[-1] -= ca.log(1 - ca.exp(-z[-1]))
-            terms.independent(log_n[1:] - survivors, given.log_sd_survival[stock], given.later)
-            # The first year holds usual year classes, thinned by about that year's mortality.
-            past_variance = (PAST_MORTALITY_SD * np.arange(1, self.ages)) ** 2
-            variance = ca.exp(2 * _recruit_log_sd(given)[stock]) + past_variance
-            terms.independent(log_n[1:] - first, 0.5 * ca.log(variance), 1 - given.later)
+        rho, first = ca.tanh(given.survival_rho), 1 - given.later
+        errors = (
+            now.log_n_1[1:] - self._survivors(left_1),
+            now.log_n_2[1:] - self._survivors(left_2),
+        )
+        _correlated(terms, errors, ca.vertsplit(given.log_sd_survival), rho, given.later)
+        # The first year holds usual year classes, thinned by about that year's mortality.
+        errors = (
+            now.log_n_1[1:] - self._thinned(given.level, rates.z_1),
+            now.log_n_2[1:] - self._thinned(given.level, rates.z_2),
+        )
+        past = (PAST_MORTALITY_SD * np.arange(1, self.ages)) ** 2
+        log_sds = [0.5 * ca.log(ca.exp(2 * s) + past) for s in ca.vertsplit(_recruit_log_sd(given))]
+        _correlated(terms, errors, log_sds, ca.tanh(given.recruit_rho), first)
+
+    def _survivors(self, left: Symbol) -> Symbol:
+        if not self.plus_group:
+            return left[:-1]
+        return ca.vertcat(left[:-2], ca.log(ca.exp(left[-2]) + ca.exp(left[-1])))
+
+    def _thinned(self, log_recruits: Symbol, z: Symbol) -> Symbol:
+        log_n = log_recruits - ca.cumsum(z[:-1])
+        if self.plus_group:
+            log_n[-1] -= ca.log(1 - ca.exp(-z[-1]))
+        return log_n
+
+    def _catch(self, terms: Terms, states: Sequence[Named], given: Named) -> None:
+        """Errors are correlated over age, and between the zones, which may share age keys."""
+        error_a, error_b = self.catch_errors(states, given)
+        log_sd_a, log_sd_b = (self.catch_log_sd(given, zone) for zone in (0, 1))
+        shared, over_age = ca.tanh(given.zones_rho) * given.seen_b, ca.tanh(given.catch_rho)
+        error_a -= shared * ca.exp(log_sd_a - log_sd_b) * error_b
+        log_sd_a += 0.5 * ca.log(1 - shared**2)
+        terms.autoregressive(error_a, log_sd_a, over_age[0], given.seen_a, self.catch_gap)
+        terms.autoregressive(error_b, log_sd_b, over_age[1], given.seen_b, self.catch_gap)
 
     def _fish(self, terms: Terms, now: Named, before: Named, given: Named) -> None:
         """Each log F is a random walk whose steps are correlated over age, and so is log q."""
@@ -219,6 +240,15 @@ class JointYear:
             for local in (given.local_fish, given.fish * assigned)
         )
         terms.independent(observed - expected, given.log_sd_sample, given.fish > 0)
+
+
+def _correlated(
+    terms: Terms, errors: Sequence[Symbol], log_sds: Sequence[Symbol], rho: Symbol, on: Symbol
+) -> None:
+    """The two stocks' errors at each age. Neighbours share their environment."""
+    terms.independent(errors[0], log_sds[0], on)
+    expected = rho * ca.exp(log_sds[1] - log_sds[0]) * errors[0]
+    terms.independent(errors[1] - expected, log_sds[1] + 0.5 * ca.log(1 - rho**2), on)
 
 
 def _mean_alive(z: Symbol) -> Symbol:

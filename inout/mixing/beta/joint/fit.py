@@ -76,7 +76,7 @@ def fit_joint(stock: Stock, level: float = 0.9, near: float | None = None) -> Jo
             posteriors.append(Posterior.of(profile, weights))
         both = BothModels(seen, *posteriors)
         data = diagnostics(seen, both)
-    width = margin.margin(level, seen.evidence, seen.effective_fish)
+    width = margin.margin(level, seen.effective_fish)
     found = np.vstack([both.values, both.limits(level, width)])
     data.update(_shares(stock, found))
     own = np.array([[model.values[0], *model.limits(level)[:, 0]] for model in posteriors])
@@ -94,7 +94,7 @@ def fit_joint(stock: Stock, level: float = 0.9, near: float | None = None) -> Jo
     data.attrs = {"level": level, "cut": float(chdtri(1, 1 - level))}
 
     # The verdict is judged at one level, so that it does not depend on the level asked for.
-    standard = margin.margin(margin.LEVEL, seen.evidence, seen.effective_fish)
+    standard = margin.margin(margin.LEVEL, seen.effective_fish)
     estimate = Estimate(*found[:, 0].tolist())
     for status, reason in rules.doubts(seen, data, both, both.limits(margin.LEVEL, standard)[:, 0]):
         estimate = estimate.doubted(status, reason)

@@ -31,6 +31,7 @@ LIKE_SIZE = 2.0  # zone B's catch over zone A's
 NOISY_SD = 0.6
 EVEN_RECRUITMENT = 0.1
 MOVING = 3.0
+ALIKE = 0.4
 
 
 def obstacles(stock: Stock) -> list[Note]:
@@ -100,3 +101,5 @@ def _doubts_of_catches(seen: Observations, data: xr.Dataset) -> Iterator[Note]:
         yield note("joint.even_recruitment", sd=sd, limit=EVEN_RECRUITMENT)
     if (score := float(data.movement_score)) > MOVING:
         yield note("joint.moving", score=score, limit=MOVING)
+    if (correlation := float(data.recruitment_correlation)) > ALIKE:
+        yield note("joint.alike", correlation=correlation, limit=ALIKE)
