@@ -9,17 +9,19 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 from inout.advice.by_zone import Mixed, mixed_stocks, zone_advice
-from inout.advice.catch_options import Forecast, advice_rule, forecast_of, records, standard_options
+from inout.advice.catch_options import Forecast, advice_rule, forecast_of, standard_options
 from inout.advice.history import History
 from inout.advice.outlook import Outlook, outlook_of
 from inout.advice.reference_points import ReferencePoints, find_reference_points
 from inout.advice.risk import risks
+from inout.display import Part, Plotted, Shown
 from inout.dynamics.recruitment import FEWEST_PAIRS
 from inout.errors import ConvergenceError, InputError
 from inout.messages import Note, collect_notes, note, warn
 from inout.mixing.assessment import TENTHS, chosen_beta, plausible_range
 from inout.mixing.beta.estimate import leading_estimates
 from inout.mixing.beta.verdict import BestEstimate
+from inout.plain import records
 from inout.progress import tracked
 from inout.single_stock.methods import assess_each
 from inout.single_stock.source_check import check_against_source
@@ -30,7 +32,7 @@ BESIDE_AN_END = 0.01
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ZoneAdvice:
+class ZoneAdvice(Shown):
     """One zone as a stock of its own: its `points`, its `forecast`, and the `rule` that applied."""
 
     outlook: Outlook
@@ -43,12 +45,12 @@ class ZoneAdvice:
         """The advised catch, in tonnes."""
         return float(self.forecast.options.catch[0])
 
-    def __repr__(self) -> str:
-        return f"{self.points!r}\n{self.forecast!r}"
+    def _view(self) -> list[Part]:
+        return [*self.forecast._view(), self.rule.text(), *self.points._view()]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class MixingAdvice:
+class MixingAdvice(Shown):
     """What β changes.
 
     Attributes
@@ -94,16 +96,18 @@ class MixingAdvice:
         for name, true, stock in (("one", 1, "local"), ("two", 0, "global")):
             wrong, right = (table.loc[(assumed, true, stock)] for assumed in (1 - true, true))
             found[f"{name}_risk"], found[f"{name}_right"] = wrong.risk, right.risk
-            found[f"{name}_yield"] = wrong["yield"] / right["yield"] - 1 if right["yield"] else None
+            for column in ("yield", "yield_zone_a"):
+                change = wrong[column] / right[column] - 1 if right[column] else None
+                found[f"{name}_{column}"] = change
         return note("advice.cost_of_error", **found)
 
-    def __repr__(self) -> str:
+    def _view(self) -> list[Part]:
         catches = self.by_beta.pivot(index="beta", columns="zone", values="catch")
-        return f"Catch by zone, in tonnes\n{catches.round(0).to_string()}"
+        return ["Catch by zone, in tonnes", catches]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Advice:
+class Advice(Plotted):
     """What `advise` finds. It is not ICES advice.
 
     Attributes
@@ -128,7 +132,9 @@ class Advice:
     def catch_options(self) -> pd.DataFrame:
         """Every zone's options, as in ``tables/catch_options.csv``."""
         tables = {key: zone.forecast.options for key, zone in self.zones.items()}
-        return by_zone(tables).assign(note=lambda table: table.note.map(str, na_action="ignore"))
+        return by_zone(tables).assign(
+            note=lambda table: table.note.map(Note.text, na_action="ignore")
+        )
 
     @property
     def finding(self) -> Note:
@@ -151,31 +157,31 @@ class Advice:
             **safe,
         )
 
-    def summary(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         """The findings as plain values, as in ``summary.json``."""
         zones = {
             key: {
                 "method": zone.outlook.history.assessed.method,
                 "catch": zone.catch,
-                "rule": str(zone.rule),
-                "reference_points": zone.points.summary(),
+                "rule": zone.rule.text(),
+                "reference_points": zone.points.to_dict(),
                 "years": records(zone.forecast.years),
             }
             for key, zone in self.zones.items()
         }
-        found = {"finding": str(self.finding), "year": self.year, "zones": zones}
+        found = {"finding": self.finding.text(), "year": self.year, "zones": zones}
         if mixing := self.mixing:
             cost = mixing.cost_of_error()
             found |= {
                 "beta": {"best": mixing.beta.to_dict(), "interval": list(mixing.interval)},
                 "at_estimate": records(mixing.at_estimate.reset_index()),
                 "safe_catch": mixing.safe_catch,
-                "cost_of_error": cost and str(cost),
+                "cost_of_error": cost and cost.text(),
             }
-        return found | {"notes": [str(item) for item in (*self.stock.notes, *self.notes)]}
+        return found | {"notes": [item.text() for item in (*self.stock.notes, *self.notes)]}
 
-    def __repr__(self) -> str:
-        return f"Advice for {self.stock.name!r} (not ICES advice)\n{self.finding}"
+    def _view(self) -> list[Part]:
+        return [f"Advice for {self.stock.name!r} (not ICES advice)", self.finding.text()]
 
 
 def by_zone(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

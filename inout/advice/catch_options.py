@@ -11,7 +11,9 @@ from inout.advice.long_term import advised_f
 from inout.advice.outlook import ADVICE, AFTER, HIGHEST_F, INTERIM, Outlook, Year, median
 from inout.advice.reference_points import ReferencePoints
 from inout.arrays import Array
+from inout.display import Part, Shown
 from inout.messages import Note, note
+from inout.plain import records
 
 LIMITS = (0.025, 0.975)  # as SAM and the ICES sheets have them
 QUANTITIES = ("f_multiplier", "fbar", "catch", "landings", "ssb")
@@ -43,7 +45,7 @@ class Rule(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Forecast:
+class Forecast(Shown):
     """One zone's short-term forecast. After SAM its figures are medians, with 95% limits.
 
     Attributes
@@ -62,20 +64,18 @@ class Forecast:
     options: pd.DataFrame
     years: pd.DataFrame
 
-    def summary(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         """The tables as plain values."""
-        return {"year": self.year, "options": records(self.options), "years": records(self.years)}
+        return {
+            "year": self.year,
+            "options": records(
+                self.options.assign(note=self.options.note.map(Note.text, na_action="ignore"))
+            ),
+            "years": records(self.years),
+        }
 
-    def __repr__(self) -> str:
-        shown = self.options[["basis", "catch", "fbar", "ssb"]].round(
-            {"catch": 0, "fbar": 3, "ssb": 0}
-        )
-        return f"Forecast for {self.year}\n{shown.to_string(index=False, na_rep='–')}"
-
-
-def records(table: pd.DataFrame) -> list[dict[Any, Any]]:
-    """A table's rows, with None where there is no value."""
-    return table.astype(object).where(table.notna(), None).to_dict("records")
+    def _view(self) -> list[Part]:
+        return [f"Forecast for {self.year}", self.options[["basis", "catch", "fbar", "ssb"]]]
 
 
 def advice_rule(outlook: Outlook, points: ReferencePoints) -> Rule:

@@ -1,19 +1,22 @@
 """One stock-recruit curve, fitted to plain series."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from inout.arrays import Array
+from inout.display import Part, Shown
 from inout.dynamics.recruitment import SHAPES, fit_curve, lag_correlation
 from inout.errors import InputError, suggest
 
 FEWEST = 3
 
 
-@dataclass(frozen=True, eq=False)
-class RecruitmentFit:
+@dataclass(frozen=True, eq=False, repr=False)
+class RecruitmentFit(Shown):
     """A stock-recruit curve with lognormal errors. The curve is the median.
 
     Attributes
@@ -39,6 +42,13 @@ class RecruitmentFit:
     def predict(self, ssb: ArrayLike) -> Array:
         """The median recruitment at some spawning biomass."""
         return self.a * SHAPES[self.model](np.asarray(ssb, float), np.array(self.b))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The model and its figures as plain values."""
+        return {name: getattr(self, name) for name in ("model", "a", "b", "sigma", "rho", "nll")}
+
+    def _view(self) -> list[Part]:
+        return [f"Stock-recruit curve, from {len(self.ssb)} pairs", pd.DataFrame([self.to_dict()])]
 
 
 def fit_recruitment(

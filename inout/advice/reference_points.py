@@ -14,6 +14,7 @@ from inout.advice.long_term import f_at_risk, long_term, msy_range
 from inout.advice.population import Chance, selectivities
 from inout.advice.recruitment_fit import RecruitmentFit, fit_recruitment
 from inout.arrays import Array
+from inout.display import Part, Shown
 from inout.dynamics.per_recruit import Fishing, thompson_bell
 from inout.dynamics.recruitment import FEWEST_PAIRS, SHAPES, CurveDraws, draw_curves
 from inout.errors import InputError
@@ -31,7 +32,7 @@ YEARS_AT_FMSY = 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ReferencePoints:
+class ReferencePoints(Shown):
     """Reference points in mean F and in tonnes of spawning biomass. None is not available.
 
     Attributes
@@ -80,16 +81,13 @@ class ReferencePoints:
             {"value": float}
         )
 
-    def summary(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         """The points and their basis as plain values."""
         values: dict[str, Any] = {name: getattr(self, name) for name in POINTS}
-        return values | {"basis": {name: str(basis) for name, basis in self.basis.items()}}
+        return values | {"basis": {name: basis.text() for name, basis in self.basis.items()}}
 
-    def __repr__(self) -> str:
-        shown = (
-            f"{name}={value:.4g}" for name in POINTS if (value := getattr(self, name)) is not None
-        )
-        return f"ReferencePoints({', '.join(shown)})"
+    def _view(self) -> list[Part]:
+        return ["Reference points", self.table().drop(columns="basis")]
 
 
 def curves_of(history: History, models: tuple[str, ...] = (), b: float | None = None) -> CurveDraws:

@@ -41,6 +41,10 @@ def per_recruit(
         labelled by age.
     natural_mortality, catch_weights, stock_weights, maturity
         Per year, kg, kg (default: the catch weights) and a proportion.
+    f_before_spawning, m_before_spawning
+        The proportions of F and of M that come before spawning.
+    plus_group
+        Whether the last age holds all older fish.
     landed_share
         The part of the catch at age that is landed and counts as yield.
     fbar

@@ -31,6 +31,7 @@ COMMANDS = (
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for name in COMMANDS:
     app.command(name)(getattr(import_module(f"inout.cli.{name}"), name))
+app.command("assess-zones", hidden=True)(import_module("inout.cli.vpa").vpa)  # its name in Python
 
 
 def _show_version(asked: bool) -> None:

@@ -8,12 +8,14 @@ from inout.cli import estimation
 from inout.cli.common import (
     Fleet,
     Jobs,
+    Json,
     Lang,
     LangOption,
     Out,
     StockOrFolder,
     Years,
     show,
+    show_summary,
     show_table,
     tell,
     try_out,
@@ -49,6 +51,7 @@ def advise(
     jobs: Jobs = None,
     beta: estimation.Beta = None,
     beta_source: estimation.BetaSource = "",
+    as_json: Json = False,
 ) -> None:
     """Advise each zone's catch by the ICES rules, with the risk of a wrong β."""
     from inout.api import advice as api
@@ -71,12 +74,17 @@ def advise(
         jobs=jobs or -1,
     )
     write_advice(advice, out, lang.value)
-    say = Language(lang.value)
-    for key, zone in advice.zones.items():
-        table = options_table(zone, say, brief=True)
-        show_table(
-            table.header, table.rows, say("advice.zone_alone", zone=zone_title(loaded, key, say))
-        )
-    show(advice.finding.text(say.code), "bold")
-    show(say("advice.not_ices"))
+    if as_json:
+        show_summary(out)
+    else:
+        say = Language(lang.value)
+        for key, zone in advice.zones.items():
+            table = options_table(zone, say, brief=True)
+            show_table(
+                table.header,
+                table.rows,
+                say("advice.zone_alone", zone=zone_title(loaded, key, say)),
+            )
+        show(advice.finding.text(say.code), "bold")
+        show(say("advice.not_ices"))
     tell(f"Report: {out / 'report.html'}")

@@ -9,12 +9,14 @@ from inout.cli import estimation
 from inout.cli.common import (
     Fleet,
     Jobs,
+    Json,
     Lang,
     LangOption,
     Out,
     ReferenceYears,
     Years,
     show,
+    show_summary,
     show_table,
     tell,
 )
@@ -46,6 +48,7 @@ def assess(
     beta: estimation.Beta = None,
     beta_source: estimation.BetaSource = "",
     recruitment: estimation.Recruitment = None,
+    as_json: Json = False,
 ) -> None:
     """Assess a stock for every β, estimate β and write a report.
 
@@ -72,8 +75,11 @@ def _assess_one(name: str, out: Path, given: dict[str, Any]) -> None:
 
     say = Language(given["lang"])
     result = assess_and_write(name, out, given, given["jobs"] or -1)
-    estimation.show_verdicts(result, say)
-    table = trade_off_table(result.curves.sel(beta=[0, 0.25, 0.5, 0.75, 1]), say)
-    show_table(table.header, table.rows)
-    show(result.finding.text(say.code), "bold")
+    if given["as_json"]:
+        show_summary(out)
+    else:
+        estimation.show_verdicts(result, say)
+        table = trade_off_table(result.curves.sel(beta=[0, 0.25, 0.5, 0.75, 1]), say)
+        show_table(table.header, table.rows)
+        show(result.finding.text(say.code), "bold")
     tell(f"Report: {out / 'report.html'}")

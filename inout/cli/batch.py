@@ -7,7 +7,7 @@ from typing import Any
 import typer
 from joblib import Parallel, cpu_count, delayed
 
-from inout.cli.common import explain, show_table, tell, try_out, with_progress
+from inout.cli.common import explain, show_summary, show_table, tell, try_out, with_progress
 from inout.cli.estimation import estimation_options, stock_as_asked
 from inout.errors import InputError
 from inout.io.results.writers import safe_name
@@ -47,7 +47,9 @@ def assess_many(names: Sequence[str], out: Path, given: Mapping[str, Any]) -> No
             explain(outcome, f"{name}: ")
     say = Language(given["lang"])
     write_comparison(results, {name: str(error) for name, error in errors.items()}, out, say)
-    if results:
+    if given["as_json"]:
+        show_summary(out)
+    elif results:
         table = beta_table(results, say)
         show_table(table.header, table.rows, text_columns=table.text_columns)
     tell(f"{len(results)} of {len(names)} stocks assessed. Comparison: {out / 'comparison.html'}")

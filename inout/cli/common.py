@@ -17,6 +17,7 @@ from rich.text import Text
 from inout.errors import InputError
 from inout.limits import MAX_WORKERS
 from inout.progress import progress_shown
+from inout.signatures import names_in
 
 if TYPE_CHECKING:
     from inout.stock import Stock
@@ -41,6 +42,7 @@ StockOrFolder = Annotated[
     ),
 ]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON in place of tables.")]
 LangOption = Annotated[Lang, typer.Option("--lang", help="The language of the report.")]
 Years = Annotated[str | None, typer.Option(metavar="FIRST-LAST", help="The years to assess.")]
 ReferenceYears = Annotated[
@@ -102,6 +104,23 @@ def _plain(text: str, style: str = "") -> Text:
 def show(text: str, style: str = "") -> None:
     """Print a result on standard output."""
     Console().print(_plain(text, style), soft_wrap=True)
+
+
+def show_json(content: object) -> None:
+    """Print plain values on standard output."""
+    from inout.io.results.writers import json_text
+
+    typer.echo(json_text(content))
+
+
+def show_summary(out: Path) -> None:
+    """Print the ``summary.json`` that a run has just written."""
+    typer.echo((out / "summary.json").read_text(encoding="utf-8"))
+
+
+def listed(texts: Iterable[str]) -> list[str]:
+    """The items of an option that may be repeated, or given once with commas."""
+    return list(dict.fromkeys(name for text in texts for name in names_in(text)))
 
 
 def tell(text: str, style: str = "") -> None:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from inout.cli.common import open_stock, show, show_table
+from inout.cli.common import listed, open_stock, show, show_table
 from inout.errors import InputError
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ Models = Annotated[
     _option(
         "--model",
         help="A production model: fox, schaefer or pella_tomlinson, or one of them after "
-        "dynamic_. Repeat it for several.",
+        "dynamic_. Name several with commas, or repeat it.",
         default="the three at equilibrium",
         metavar="NAME",
     ),
@@ -38,7 +38,10 @@ EffortRange = Annotated[
     _option(help="Multipliers to match curves over.", default="observed", metavar="LOW-HIGH"),
 ]
 Replicates = Annotated[
-    int | None, _option(help="Bootstrap replicates; 0 for none.", default="1000")
+    int | None,
+    _option(
+        "--replicates", "--bootstrap", help="Bootstrap replicates; 0 for none.", default="1000"
+    ),
 ]
 Seed = Annotated[int | None, _option(help="The bootstrap's seed.", default="0")]
 CatchCv = Annotated[float | None, _option(help="The bootstrap's CV of catches.", default="0.15")]
@@ -66,7 +69,7 @@ def estimation_options(given: Mapping[str, Any]) -> dict[str, Any]:
     if "effort_range" in options:
         options["effort_range"] = _numbers(options["effort_range"], "--effort-range", "0.3-1", 2)
     if "models" in options:
-        options["models"] = [name.lower().replace("-", "_") for name in options["models"]]
+        options["models"] = [name.lower().replace("-", "_") for name in listed(options["models"])]
     Options.of(options)
     return options
 

@@ -5,7 +5,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from inout.cli.common import Lang, LangOption, show, show_table, tell, try_out, year_span
+from inout.cli.common import (
+    Json,
+    Lang,
+    LangOption,
+    listed,
+    show,
+    show_json,
+    show_table,
+    tell,
+    try_out,
+    year_span,
+)
 from inout.errors import InputError
 
 if TYPE_CHECKING:
@@ -68,7 +79,16 @@ Criterion = Annotated[
 ]
 Delay = Annotated[int | None, _option("Years of delay, where there is one.", "N", _DYNAMIC, "2")]
 Level = Annotated[float, _option("The confidence level.", "P", _ERRORS, "0.9")]
-Bootstrap = Annotated[int, _option("Bootstrap replicates, such as 1000.", "N", _ERRORS)]
+Bootstrap = Annotated[
+    int,
+    typer.Option(
+        "--replicates",
+        "--bootstrap",
+        help="Bootstrap replicates, such as 1000.",
+        metavar="N",
+        rich_help_panel=_ERRORS,
+    ),
+]
 Block = Annotated[int, _option("Resample residuals in runs of N years.", "N", _ERRORS, "1")]
 Seed = Annotated[int, _option("The seed of the bootstrap.", "N", _ERRORS, "0")]
 Column = Annotated[
@@ -76,7 +96,6 @@ Column = Annotated[
 ]
 Sheet = Annotated[str | None, _option("The sheet of a workbook.", "NAME", _FILE)]
 Decimal = Annotated[str | None, _option("The decimal mark, where it is in doubt.", "MARK", _FILE)]
-Json = Annotated[bool, typer.Option("--json", help="Print JSON in place of tables.")]
 Out = Annotated[Path | None, _option("Write a report with plots into this folder.", "DIR")]
 
 
@@ -109,14 +128,13 @@ def production(
     lang: LangOption = Lang.en,
 ) -> None:
     """Fit a production model to catch and effort, or compare several."""
-    from inout.io.results.writers import json_text
     from inout.io.tables.production_series import locate_series
     from inout.messages import Language, collect_notes
     from inout.production.analysis import analyse
 
     say = Language(lang.value)
-    models = [name.lower().replace("-", "_") for name in _listed(model or ["schaefer"])]
-    spans = [year_span(text, "--periods") or (0, 0) for text in _listed([periods or ""])]
+    models = [name.lower().replace("-", "_") for name in listed(model or ["schaefer"])]
+    spans = [year_span(text, "--periods") or (0, 0) for text in listed([periods or ""])]
     options: dict[str, Any] = {"window": window, "weights": weights, "lag": lag, "form": form}
     options |= {"response": response, "time": time, "driver": driver, "criterion": criterion}
     options |= {"delay": delay, "level": level, "replicates": bootstrap, "block": block}
@@ -136,15 +154,10 @@ def production(
         report = write_production_report(analysis, out, say.code, locate_series(file), notes)
         tell(f"Wrote {report}")
     if as_json:
-        typer.echo(json_text(analysis.to_dict(say.code)))
+        show_json(analysis.to_dict(say.code))
     else:
         _show_tables(analysis, say)
     _tell_warnings(analysis, say)
-
-
-def _listed(texts: list[str]) -> list[str]:
-    items = (item.strip() for text in texts for item in text.split(","))
-    return list(dict.fromkeys(filter(None, items)))
 
 
 def _pairs(texts: list[str] | None, option: str) -> dict[str, str]:

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from inout.cli.common import (
+    Json,
     Lang,
     LangOption,
     Out,
@@ -12,6 +13,7 @@ from inout.cli.common import (
     StockOrFolder,
     Years,
     show,
+    show_summary,
     tell,
     try_out,
     year_span,
@@ -41,6 +43,7 @@ def sam(
     years: Years = None,
     reference_years: ReferenceYears = None,
     lang: LangOption = Lang.en,
+    as_json: Json = False,
 ) -> None:
     """Assess each zone alone by the state-space model SAM, and write a report."""
     from inout.api import sam as api
@@ -57,8 +60,11 @@ def sam(
         loaded, retro=peels, residuals=residuals, leave_out=leave_out, jitter=jitter, seed=seed
     )
     report = write_vpa_report(result, out, lang.value)
-    for zone in result.zones:
-        show(zone_finding(ZoneView(result, zone, Language(lang.value))))
+    if as_json:
+        show_summary(out)
+    else:
+        for zone in result.zones:
+            show(zone_finding(ZoneView(result, zone, Language(lang.value))))
     tell(f"Report: {report}")
     if failed := [key for key, zone in result.zones.items() if not zone.findings()["converged"]]:
         raise ConvergenceError(f"{', '.join(failed)}: SAM did not converge. Do not use this fit.")

@@ -7,12 +7,14 @@ import typer
 from inout.cli.common import (
     Fleet,
     Jobs,
+    Json,
     Lang,
     LangOption,
     Out,
     StockArgument,
     Years,
     show,
+    show_summary,
     show_table,
     tell,
     try_out,
@@ -38,6 +40,7 @@ def sampling(
     fleet: Fleet = None,
     jobs: Jobs = None,
     lang: LangOption = Lang.en,
+    as_json: Json = False,
 ) -> None:
     """Show how much narrower β would get with fish of known origin, and which ages tell most."""
     from inout.io.stock_file.load import load_stock
@@ -50,7 +53,10 @@ def sampling(
     designs = {name: given for name, given in (("fish", fish), ("years", years_sampled)) if given}
     plan = plan_sampling(loaded, **designs, level=level, jobs=jobs or -1)
     write_sampling(plan, out, lang.value)
-    table = widths_table(plan.designs, "", Language(lang.value))
-    show_table(table.header, table.rows, text_columns=())
-    show(plan.finding.text(lang.value), "bold")
+    if as_json:
+        show_summary(out)
+    else:
+        table = widths_table(plan.designs, "", Language(lang.value))
+        show_table(table.header, table.rows, text_columns=())
+        show(plan.finding.text(lang.value), "bold")
     tell(f"Report: {out / 'report.html'}")

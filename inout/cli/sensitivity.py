@@ -8,6 +8,7 @@ from inout.cli import estimation
 from inout.cli.common import (
     Fleet,
     Jobs,
+    Json,
     Lang,
     LangOption,
     Out,
@@ -15,6 +16,7 @@ from inout.cli.common import (
     StockArgument,
     Years,
     show,
+    show_summary,
     show_table,
     tell,
     try_out,
@@ -43,6 +45,7 @@ def sensitivity(
     beta: estimation.Beta = None,
     beta_source: estimation.BetaSource = "",
     recruitment: estimation.Recruitment = None,
+    as_json: Json = False,
 ) -> None:
     """Report whether β matters for a stock, and how firm it is."""
     from inout.messages import Language
@@ -56,11 +59,14 @@ def sensitivity(
     progress = partial(with_progress, label="Varying the choices")
     result = analyse(loaded, jobs=jobs or -1, progress=progress, **options)
     write_sensitivity(result, out, say.code)
-    estimation.show_verdicts(result.base, say)
-    if (table := ranking_table(result, say)).rows:
-        show_table(table.header, table.rows, text_columns=table.text_columns)
-    for sentence in result.firmness():
-        show(sentence.text(say.code))
-    show(result.base.finding.text(say.code))
-    show(result.base.decision.trade_off().text(say.code), "bold")
+    if as_json:
+        show_summary(out)
+    else:
+        estimation.show_verdicts(result.base, say)
+        if (table := ranking_table(result, say)).rows:
+            show_table(table.header, table.rows, text_columns=table.text_columns)
+        for sentence in result.firmness():
+            show(sentence.text(say.code))
+        show(result.base.finding.text(say.code))
+        show(result.base.decision.trade_off().text(say.code), "bold")
     tell(f"Report: {out / 'report.html'}")

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from inout.cli.common import Out, tell
+from inout.cli.common import Json, Out, show_json, tell
 
 if TYPE_CHECKING:
     from inout.simulation.two_stocks import Scenario
@@ -64,9 +64,10 @@ def simulate(
     survey_cv: Annotated[
         float | None, _about("The error of a survey at age in each zone.", "no survey")
     ] = None,
+    as_json: Json = False,
 ) -> None:
     """Make two stocks with a known β, and write them as an ordinary stock folder."""
-    options = {name: value for name, value in locals().items() if name != "out"}
+    options = {name: value for name, value in locals().items() if name not in ("out", "as_json")}
     options["effort"] = effort.value
 
     from inout.io.results.folder import output_folder
@@ -81,6 +82,8 @@ def simulate(
         write_netcdf(simulator.simulated_truth(**options), folder / "truth.nc")
         (folder / "README.md").write_text(readme, encoding="utf-8", newline="\n")
     tell(f"Simulated stock with a true β of {beta}: {out / STOCK_FILE}")
+    if as_json:
+        show_json({"path": str(out / STOCK_FILE), "settings": options})
 
 
 def _command(scenario: "Scenario") -> str:

@@ -3,17 +3,20 @@
 import tomllib
 from pathlib import Path
 
-from inout.cli.common import show_table
+from inout.cli.common import Json, show_json, show_table
 from inout.io.bundled import bundled_folder, bundled_series, bundled_stock_files
 
 
-def stocks() -> None:
+def stocks(as_json: Json = False) -> None:
     """List the stocks and series that can be given by name."""
     rows = [(name, *_about(path)) for name, path in bundled_stock_files().items()]
-    show_table(
-        ("Name", "Stock", "Data"), rows, "For assess, sensitivity, vpa, sam and check", (0, 1, 2)
-    )
-    if series := [(name, _title(bundled_folder() / name)) for name in bundled_series()]:
+    series = [(name, _title(bundled_folder() / name)) for name in bundled_series()]
+    if as_json:
+        listed = {name: {"title": title, "data": data} for name, title, data in rows}
+        show_json({"stocks": listed, "series": dict(series)})
+        return
+    show_table(("Name", "Stock", "Data"), rows, "Stocks with ages", (0, 1, 2))
+    if series:
         show_table(("Name", "Series"), series, "For production", (0, 1))
 
 

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from inout.cli.common import (
+    Json,
     Lang,
     LangOption,
     Out,
@@ -13,6 +14,7 @@ from inout.cli.common import (
     Years,
     open_stock,
     show,
+    show_summary,
     tell,
     try_out,
 )
@@ -29,6 +31,7 @@ def vpa(
     years: Years = None,
     reference_years: ReferenceYears = None,
     lang: LangOption = Lang.en,
+    as_json: Json = False,
 ) -> None:
     """Assess each zone alone, by XSA or from a terminal F, and write a report."""
     from inout.messages import Language
@@ -41,6 +44,9 @@ def vpa(
     try_out(out, "vpa", loaded.input_paths)
     result = assess_zones(loaded, retro)
     report = write_vpa_report(result, out, lang.value)
-    for zone in result.zones:
-        show(zone_finding(ZoneView(result, zone, Language(lang.value))))
+    if as_json:
+        show_summary(out)
+    else:
+        for zone in result.zones:
+            show(zone_finding(ZoneView(result, zone, Language(lang.value))))
     tell(f"Report: {report}")

@@ -17,6 +17,7 @@ from numbers import Real
 from string import Formatter
 from typing import Any
 
+from inout.console import printable
 from inout.errors import InputError, suggest
 
 LANGUAGES = ("en", "fr")
@@ -81,10 +82,10 @@ class Note:
         return Language(lang)(self.key, **self.values)
 
     def __str__(self) -> str:
-        return self.text()
+        return printable(self.text())
 
     def __repr__(self) -> str:
-        return f"Note({self.text()!r})"
+        return f"Note({str(self)!r})"
 
 
 def note(key: str, /, **values: Any) -> Note:

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from inout.display import Part, Plotted
 from inout.limits import MAX_WORKERS, require_at_most
 from inout.messages import Language, Note, collect_notes, note, warn
 from inout.mixing.beta.estimate import BetaEstimates, estimate_from
 from inout.mixing.beta.options import Options
-from inout.mixing.beta.verdict import Estimate
+from inout.mixing.beta.verdict import BestEstimate, Estimate
 from inout.mixing.headline import AT_PEAK, headline
 from inout.mixing.yields.curves import BETAS, MULTIPLIERS, equilibrium_yield, label_equilibrium
 from inout.mixing.yields.decision import Decision, decide
@@ -25,7 +26,7 @@ MAX_CELLS = 10_000  # the bootstrap holds about a thousand copies of each table 
 
 
 @dataclass(frozen=True, repr=False)
-class Assessment:
+class Assessment(Plotted):
     """What `assess` finds.
 
     Attributes
@@ -53,6 +54,11 @@ class Assessment:
     notes: tuple[Note, ...]
 
     @property
+    def best(self) -> BestEstimate:
+        """The estimate of β that the report leads with."""
+        return self.beta.best
+
+    @property
     def finding(self) -> Note:
         """The result in a sentence or two: β, and what effort does to yield and spawners."""
         return headline(self)
@@ -74,7 +80,7 @@ class Assessment:
             dict.fromkeys(["estimate", "lower", "upper"], float)
         )
 
-    def summary(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         """The findings as plain values, as in ``summary.json``."""
         joint, morphometric, known = self.beta.joint, self.beta.morphometric, self.stock.known_beta
         matches = {
@@ -84,7 +90,7 @@ class Assessment:
         }
         not_run = Estimate().doubted("not_identifiable", note("beta.not_run"))
         return {
-            "finding": str(self.finding),
+            "finding": self.finding.text(),
             "beta": {
                 "best": self.beta.best.to_dict(),
                 "curve_matching": matches,
@@ -95,7 +101,7 @@ class Assessment:
             "maximum_yield": [_maximum(self.curves.sel(beta=beta)) for beta in TENTHS],
             "advice_flips_at": list(self.decision.flips),
             "least_regret": [asdict(choice) for choice in self.decision.least_regret],
-            "notes": [str(item) for item in (*self.stock.notes, *self.notes)],
+            "notes": [item.text() for item in (*self.stock.notes, *self.notes)],
         }
 
     def to_dataset(self) -> xr.Dataset:
@@ -104,28 +110,19 @@ class Assessment:
         parts = [self.curves, inputs, self.decision.data, self.beta.to_dataset()]
         return xr.merge(parts, join="exact", compat="equals", combine_attrs="override")
 
-    def __repr__(self) -> str:
-        table = self.estimates().drop(columns="reasons").round(2).to_string(na_rep="–")
-        return f"In/Out assessment of {self.stock.name!r}\n{self.finding}\n\n{table}"
+    def summary(self) -> dict[str, Any]:
+        """The same as `to_dict`."""
+        return self.to_dict()
+
+    def _view(self) -> list[Part]:
+        title = f"In/Out assessment of {self.stock.name!r}"
+        return [title, self.finding.text(), self.beta.table()]
 
 
 def assess(stock: Stock, *, jobs: int = 1, **options: Any) -> Assessment:
     """Assess both stocks for every β, estimate β, and work out what changing effort would do.
 
-    Parameters
-    ----------
-    jobs
-        Threads for the bootstrap. The result does not depend on it.
-    **options
-        ``level`` (0.9), ``models``, ``window`` (5), ``effort_range``, ``replicates`` (1000),
-        ``seed`` (0), ``catch_cv`` (0.15), ``terminal_f_cv`` (0.2) and ``joint`` (True).
-
-    Examples
-    --------
-    >>> import inout
-    >>> result = assess(inout.load_stock("demo"), replicates=0, joint=False)
-    >>> list(result.estimates().index)
-    ['fox', 'schaefer', 'pella_tomlinson']
+    `options` are the fields of `Options`.
     """
     settings = Options.of(options)
     require_at_most(jobs, MAX_WORKERS, "jobs")

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 
+from inout.display import Part, Plotted
 from inout.errors import ConvergenceError, InputError
 from inout.messages import Note, collect_notes, note
 from inout.mixing.assessment import Assessment, assess
@@ -17,6 +18,7 @@ from inout.mixing.beta.verdict import Estimate
 from inout.mixing.variations import JOINT_FACTORS, Variation, variations
 from inout.mixing.yields.curves import BETAS
 from inout.mixing.yields.split import split_cohorts
+from inout.plain import records
 from inout.single_stock.methods import with_choices_settled
 from inout.stock import Stock
 
@@ -34,7 +36,7 @@ class Case:
 
 
 @dataclass(frozen=True, repr=False)
-class Sensitivity:
+class Sensitivity(Plotted):
     """What `sensitivity` finds: the `base` assessment, and a case for each variation on it."""
 
     base: Assessment
@@ -52,11 +54,11 @@ class Sensitivity:
         rows = [
             (
                 case.factor,
-                str(case.label),
+                case.label.text(),
                 name,
                 beta.estimate,
                 beta.status,
-                " ".join(map(str, beta.reasons)),
+                " ".join(map(Note.text, beta.reasons)),
             )
             for case in self.cases
             for name in ESTIMATORS
@@ -106,19 +108,27 @@ class Sensitivity:
             )
         return found
 
-    def summary(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         """The findings as plain values, as in ``summary.json``."""
-        tables = {"cases": self.table(), "ranking": self.ranking()}
-        records = {
-            name: table.astype(object).where(table.notna(), None).to_dict("records")
-            for name, table in tables.items()
-        }
-        return self.base.summary() | {"sensitivity": records}
+        tables = {"cases": records(self.table()), "ranking": records(self.ranking())}
+        return self.base.to_dict() | {"sensitivity": tables}
 
-    def __repr__(self) -> str:
-        sentences = "\n".join(map(str, [self.base.decision.trade_off(), *self.firmness()]))
-        table = self.ranking().round(2).to_string(index=False, na_rep="–")
-        return f"Sensitivity of β for {self.base.stock.name!r}\n{sentences}\n\n{table}"
+    def summary(self) -> dict[str, Any]:
+        """The same as `to_dict`."""
+        return self.to_dict()
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """The base run's warnings."""
+        return self.base.notes
+
+    def _view(self) -> list[Part]:
+        sentences = map(Note.text, [self.base.decision.trade_off(), *self.firmness()])
+        return [
+            f"Sensitivity of β for {self.base.stock.name!r}",
+            *sentences,
+            self.ranking().round(2),
+        ]
 
 
 def sensitivity(

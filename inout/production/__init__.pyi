@@ -1,6 +1,13 @@
-from .analysis import analyse
+from .analysis import Analysis, Examined, analyse
 from .estimation.fitting import compare, fit, fit_models
-from .estimation.periods import area_trend, choose_curve, fit_periods, lag_correlations
+from .estimation.periods import (
+    Choice,
+    Periods,
+    area_trend,
+    choose_curve,
+    fit_periods,
+    lag_correlations,
+)
 from .estimation.result import Fit
 from .estimation.uncertainty import bootstrap, joint_region, profile
 from .models.catalogue import MODELS
@@ -10,9 +17,13 @@ from .simulation import simulate
 
 __all__ = [
     "MODELS",
+    "Analysis",
+    "Choice",
     "Community",
+    "Examined",
     "Fit",
     "FleetType",
+    "Periods",
     "Resource",
     "Tactic",
     "analyse",

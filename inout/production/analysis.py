@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from inout.display import Part, Plotted, Shown
 from inout.errors import InputError
 from inout.limits import MAX_REPLICATES, require_at_most
 from inout.messages import Note, collect_notes, note, warn
+from inout.plain import records
 from inout.production.estimation.fitting import compare, fit_models
 from inout.production.estimation.parameters import Fixed
 from inout.production.estimation.periods import (
@@ -23,15 +25,17 @@ from inout.production.estimation.periods import (
 )
 from inout.production.estimation.result import REFERENCE_POINTS, Fit
 from inout.production.estimation.uncertainty import bootstrap, check_level, joint_region, profile
+from inout.production.models.catalogue import OPTIONS
 from inout.production.models.curves import CURVES
 from inout.production.series import Data
+from inout.signatures import given, suggests_keywords
 
 # A profile that reaches this many standard errors from the estimate shows them to be no guide.
 _LOPSIDED = 8
 
 
-@dataclass(frozen=True)
-class Examined:
+@dataclass(frozen=True, repr=False)
+class Examined(Shown):
     """A fit, with the checks of its uncertainty that were asked for and could be made."""
 
     fit: Fit
@@ -61,6 +65,14 @@ class Examined:
         warnings = [warning.text(lang) for warning in self.warnings]
         return content | {"warnings": warnings, "intervals": intervals, "series": series}
 
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """The same as `warnings`, under the name that every result has for them."""
+        return self.warnings
+
+    def _view(self) -> list[Part]:
+        return self.fit._view()
+
 
 def _ends(interval: Any) -> dict[str, float | None] | None:
     if interval is None:
@@ -69,8 +81,8 @@ def _ends(interval: Any) -> dict[str, float | None] | None:
     return {"lower": lower, "upper": upper}
 
 
-@dataclass(frozen=True)
-class Analysis:
+@dataclass(frozen=True, repr=False)
+class Analysis(Plotted):
     """One or more models on one series. Lags, choice and periods belong to equilibrium fits."""
 
     models: tuple[Examined, ...]
@@ -87,22 +99,27 @@ class Analysis:
             content["delta_aicc"] = None if np.isnan(delta) else delta
         found: dict[str, Any] = {"level": self.level}
         if self.lags is not None:
-            found["lag_correlations"] = _records(self.lags.to_dataframe().reset_index())
+            found["lag_correlations"] = records(self.lags.to_dataframe().reset_index())
         if self.choice is not None:
             found["choice"] = {"model": self.choice.model, "reason": self.choice.reason.text(lang)}
         if self.periods is not None:
-            found["periods"] = _records(self.periods.levels.reset_index())
-            found["period_tests"] = _records(self.periods.tests)
+            found["periods"] = records(self.periods.levels.reset_index())
+            found["period_tests"] = records(self.periods.tests)
         return (fits[0] if len(fits) == 1 else {"fits": fits}) | found
 
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """The warnings of all the models."""
+        return tuple(warning for item in self.models for warning in item.warnings)
 
-def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    return table.astype(object).where(table.notna(), None).to_dict("records")
+    def _view(self) -> list[Part]:
+        return ["Production models", self.comparison.drop(columns="aicc")]
 
 
+@suggests_keywords
 def analyse(
     data: Data,
-    models: Sequence[str] = ("schaefer",),
+    models: str | Sequence[str] = ("schaefer",),
     method: str | None = None,
     *,
     years: Span | None = None,
@@ -114,13 +131,42 @@ def analyse(
     replicates: int = 0,
     block: int = 1,
     seed: int = 0,
-    **options: Any,
+    window: int | None = None,
+    weights: str | None = None,
+    lag: int | None = None,
+    time: str | None = None,
+    driver: str | None = None,
+    criterion: str | None = None,
+    delay: int | None = None,
+    form: str | None = None,
+    response: str | None = None,
 ) -> Analysis:
-    """Fit models as `fit_models` does, and profile MSY and its effort.
+    """Fit models as ``inout production`` does, and profile MSY and its effort.
 
-    ``regions`` adds each `joint_region`, ``replicates`` a `bootstrap`, and ``periods`` a line for
-    each period, which needs Schaefer or Fox at equilibrium among the models.
+    Parameters
+    ----------
+    data, models, method, years, fixed, start
+        As in `fit_models`.
+    periods
+        First and last years, for a line in each period. This needs Schaefer or Fox at equilibrium
+        among the models.
+    level
+        The confidence level.
+    regions
+        Whether to add each `joint_region`.
+    replicates, block, seed
+        Those of a `bootstrap`; 0 replicates for none.
+    window, weights, lag, time, driver, criterion, delay, form, response
+        As in `fit`.
+
+    Examples
+    --------
+    >>> import inout
+    >>> series = inout.read_series("fifteen-periods")
+    >>> analyse(series, "fox", regions=False).to_dict()["status"]
+    'estimated'
     """
+    options = given(locals(), OPTIONS)
     check_level(level)
     require_at_most(replicates, MAX_REPLICATES, "replicates")
     fits = fit_models(data, models, method, years=years, fixed=fixed, start=start, **options)
@@ -139,6 +185,12 @@ def analyse(
     resampling = {"replicates": replicates, "block": block, "seed": seed}
     examined = tuple(_examine(item, level, regions, resampling) for item in fits)
     return Analysis(examined, compare(fits), level, lags, choice, by_period)
+
+
+def analysis_of(fit: Fit, level: float = 0.9) -> Analysis:
+    """One fit with its profiles, as a report takes it."""
+    examined = _examine(fit, level, regions=False, resampling={"replicates": 0})
+    return Analysis((examined,), compare([fit]), level, None, None, None)
 
 
 def _examine(fit: Fit, level: float, regions: bool, resampling: dict[str, int]) -> Examined:

@@ -1,18 +1,18 @@
 """Run any single-stock model forward from given parameters."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from inout.errors import InputError
 from inout.production.estimation.criterion import bind
 from inout.production.estimation.parameters import Fixed, FreeParameters
-from inout.production.models.catalogue import find_model
+from inout.production.models.catalogue import OPTIONS, find_model
 from inout.production.models.integrator import COLLAPSED
 from inout.production.series import FISHERY, Data, as_table
+from inout.signatures import given, suggests_keywords
 
 
+@suggests_keywords
 def simulate(
     data: Data,
     model: str,
@@ -21,13 +21,31 @@ def simulate(
     *,
     noise: float = 0.0,
     seed: int = 0,
-    **options: Any,
+    window: int | None = None,
+    weights: str | None = None,
+    lag: int | None = None,
+    time: str | None = None,
+    driver: str | None = None,
+    criterion: str | None = None,
+    delay: int | None = None,
+    form: str | None = None,
+    response: str | None = None,
 ) -> pd.DataFrame:
     """The series that a model gives, as a table that `fit` accepts.
 
-    ``data`` has the years, what drives the model (``effort`` or ``catch``; ``z`` for Csirke and
-    Caddy) and any covariate. ``parameters`` are written as `fit`'s ``fixed``, and ``options`` are
-    `fit`'s. ``noise`` is the standard deviation of the log of the observation error.
+    Parameters
+    ----------
+    data
+        The years, what drives the model (``effort`` or ``catch``; ``z`` for Csirke and Caddy), and
+        any covariate.
+    model, method
+        As in `fit`.
+    parameters
+        Written as ``fixed`` is in `fit`.
+    noise, seed
+        The standard deviation of the log of the observation error, and its seed.
+    window, weights, lag, time, driver, criterion, delay, form, response
+        As in `fit`.
 
     Examples
     --------
@@ -35,16 +53,17 @@ def simulate(
     >>> simulate({"year": [1, 2], "effort": [10, 10]}, "schaefer", stock)["catch"].round(6).tolist()
     [50.0, 50.0]
     """
+    options = given(locals(), OPTIONS)
     kind = find_model(model, method, options)
-    given = as_table(data, by_year=kind.by_year)
-    driver = options.get("driver") or ("effort" if "effort" in given else "catch")
+    table = as_table(data, by_year=kind.by_year)
+    driver = options.get("driver") or ("effort" if "effort" in table else "catch")
     if kind.method == "equilibrium":
         driver = "effort" if kind.needs_effort else "z"
-    if driver not in given or not noise >= 0:
+    if driver not in table or not noise >= 0:
         raise InputError(f"A simulation needs a column {driver!r}, and a noise of 0 or more.")
-    given = given.drop(columns=[name for name in FISHERY if name != driver], errors="ignore")
+    table = table.drop(columns=[name for name in FISHERY if name != driver], errors="ignore")
     # A model binds to observations, and these stand in for the ones about to be made.
-    bound, _ = bind(kind, given.assign(**{kind.observes: 1.0}), None, options)
+    bound, _ = bind(kind, table.assign(**{kind.observes: 1.0}), None, options)
     fixed = FreeParameters(bound, parameters)
     if fixed.free:
         raise InputError(f"A simulation also needs {', '.join(p.name for p in fixed.free)}.")
@@ -58,4 +77,4 @@ def simulate(
     error = np.exp(np.random.default_rng(seed).normal(0, noise, len(made)))
     observed = [name for name in ("catch", "cpue") if name in made and name != driver]
     kept = made[observed].clip(lower=0).mul(error, axis="index")
-    return given.join(kept).join(made.filter(["biomass", "alpha"]))
+    return table.join(kept).join(made.filter(["biomass", "alpha"]))

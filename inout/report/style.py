@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from io import BytesIO
 from typing import Any
 
 import matplotlib as mpl
@@ -79,11 +80,20 @@ class PlainNumbers(Formatter):
         return self.say.number(round(x, 12), self.spec)
 
 
+class NotebookFigure(Figure):
+    """A figure that a notebook shows without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        with house_style():
+            self.savefig(image := BytesIO(), format="png", dpi=96)
+        return image.getvalue()
+
+
 def new_figure(
     say: Language, rows: int = 1, columns: int = 1, height: float = 3.0, **subplots: Any
 ) -> tuple[Figure, list[Axes]]:
     """A page-wide figure, `height` inches a row, and its panels in reading order."""
-    figure = Figure(figsize=(WIDTH, height * rows), layout="constrained")
+    figure = NotebookFigure(figsize=(WIDTH, height * rows), layout="constrained")
     panels = list(figure.subplots(rows, columns, squeeze=False, **subplots).flat)
     for panel in panels:
         for axis in (panel.xaxis, panel.yaxis):

@@ -1,7 +1,7 @@
 """Two simulated stocks with a known β. Nothing here is shared with the estimators that it tests."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import xarray as xr
@@ -10,6 +10,7 @@ from pydantic import Field
 from inout.arrays import Array
 from inout.errors import ConvergenceError
 from inout.messages import LANGUAGES, note
+from inout.signatures import given, suggests_keywords
 from inout.stock import Stock, TuningFleet, Zone
 from inout.stock.settings import Settings
 
@@ -32,9 +33,56 @@ EFFORT_SHAPES = {
 
 
 class Scenario(Settings):
-    """The settings of a simulated case. The defaults are the base case.
+    """The settings of a simulated case. `simulate` documents them."""
 
-    Attributes
+    beta: float = Field(default=0.6, ge=0, le=1)
+    seed: int = Field(default=0, ge=0)
+    years: int = Field(default=30, ge=3, le=200)
+    catch_cv: float = Field(default=0.15, ge=0, le=2)
+    cpue_cv: float = Field(default=0.1, ge=0, le=2)
+    recruitment_sd: float = Field(default=0.5, ge=0, le=2)
+    recruitment_correlation: float = Field(default=0.0, ge=-1, le=1)
+    local_recruitment_sd: float | None = Field(default=None, ge=0, le=2)
+    outer_size: float = Field(default=5.0, ge=0.001, le=1000)
+    effort: Literal["rise", "rise_and_fall", "fall", "constant"] = "rise"
+    creep: float = Field(default=0.0, ge=-0.1, le=0.1)
+    drift: float = Field(default=0.0, ge=-3, le=3)
+    dome: float = Field(default=0.0, ge=0, le=0.95)
+    selectivity_gap: float = Field(default=0.0, ge=-3, le=3)
+    movement: float = Field(default=0.0, ge=0, le=0.5)
+    natural_mortality: float = Field(default=0.1, gt=0, le=1)
+    assumed_mortality: float | None = Field(default=None, gt=0, le=1)
+    survey_cv: float | None = Field(default=None, ge=0, le=2)
+
+
+@suggests_keywords
+def simulate(
+    beta: float = 0.6,
+    *,
+    seed: int = 0,
+    years: int = 30,
+    catch_cv: float = 0.15,
+    cpue_cv: float = 0.1,
+    recruitment_sd: float = 0.5,
+    recruitment_correlation: float = 0.0,
+    local_recruitment_sd: float | None = None,
+    outer_size: float = 5.0,
+    effort: str = "rise",
+    creep: float = 0.0,
+    drift: float = 0.0,
+    dome: float = 0.0,
+    selectivity_gap: float = 0.0,
+    movement: float = 0.0,
+    natural_mortality: float = 0.1,
+    assumed_mortality: float | None = None,
+    survey_cv: float | None = None,
+) -> Stock:
+    """A simulated stock whose true β is `beta`, as a working group would hold it.
+
+    Catches at age and CPUE have errors. Landings, biology and terminal F are exact. The defaults
+    are the study's base case. `simulated_truth` with the same arguments gives what lies behind.
+
+    Parameters
     ----------
     beta
         The local stock's share of zone A's catch in numbers, over all years.
@@ -67,40 +115,13 @@ class Scenario(Settings):
         The true M per year, and the M written in the stock (default: the true one).
     survey_cv
         The error of a survey at age in each zone, on 1 January (default: there is none).
-    """
-
-    beta: float = Field(default=0.6, ge=0, le=1)
-    seed: int = Field(default=0, ge=0)
-    years: int = Field(default=30, ge=3, le=200)
-    catch_cv: float = Field(default=0.15, ge=0, le=2)
-    cpue_cv: float = Field(default=0.1, ge=0, le=2)
-    recruitment_sd: float = Field(default=0.5, ge=0, le=2)
-    recruitment_correlation: float = Field(default=0.0, ge=-1, le=1)
-    local_recruitment_sd: float | None = Field(default=None, ge=0, le=2)
-    outer_size: float = Field(default=5.0, ge=0.001, le=1000)
-    effort: Literal["rise", "rise_and_fall", "fall", "constant"] = "rise"
-    creep: float = Field(default=0.0, ge=-0.1, le=0.1)
-    drift: float = Field(default=0.0, ge=-3, le=3)
-    dome: float = Field(default=0.0, ge=0, le=0.95)
-    selectivity_gap: float = Field(default=0.0, ge=-3, le=3)
-    movement: float = Field(default=0.0, ge=0, le=0.5)
-    natural_mortality: float = Field(default=0.1, gt=0, le=1)
-    assumed_mortality: float | None = Field(default=None, gt=0, le=1)
-    survey_cv: float | None = Field(default=None, ge=0, le=2)
-
-
-def simulate(beta: float = 0.6, *, seed: int = 0, years: int = 30, **options: Any) -> Stock:
-    """A simulated stock whose true β is `beta`, as a working group would hold it.
-
-    Catches at age and CPUE have errors. Landings, biology and terminal F are exact. The options
-    are those of `Scenario`; `simulated_truth` with the same arguments gives what lies behind.
 
     Examples
     --------
     >>> simulate(0.3, years=15, creep=0.02).data.sizes["year"]
     15
     """
-    scenario = Scenario.of({"beta": beta, "seed": seed, "years": years, **options})
+    scenario = Scenario.of(given(locals(), Scenario.model_fields))
     truth = _truth(scenario)
     catch = truth.catch_n.sum("stock")
     landings = (catch * WEIGHT_KG).sum("age")
@@ -129,10 +150,38 @@ def simulate(beta: float = 0.6, *, seed: int = 0, years: int = 30, **options: An
     )
 
 
+@suggests_keywords
 def simulated_truth(
-    beta: float = 0.6, *, seed: int = 0, years: int = 30, **options: Any
+    beta: float = 0.6,
+    *,
+    seed: int = 0,
+    years: int = 30,
+    catch_cv: float = 0.15,
+    cpue_cv: float = 0.1,
+    recruitment_sd: float = 0.5,
+    recruitment_correlation: float = 0.0,
+    local_recruitment_sd: float | None = None,
+    outer_size: float = 5.0,
+    effort: str = "rise",
+    creep: float = 0.0,
+    drift: float = 0.0,
+    dome: float = 0.0,
+    selectivity_gap: float = 0.0,
+    movement: float = 0.0,
+    natural_mortality: float = 0.1,
+    assumed_mortality: float | None = None,
+    survey_cv: float | None = None,
 ) -> xr.Dataset:
     """The populations behind `simulate` with the same arguments, without errors.
+
+    Parameters
+    ----------
+    beta, seed, years, catch_cv, cpue_cv, survey_cv
+        As in `simulate`.
+    recruitment_sd, recruitment_correlation, local_recruitment_sd, outer_size, effort, creep
+        As in `simulate`.
+    drift, dome, selectivity_gap, movement, natural_mortality, assumed_mortality
+        As in `simulate`.
 
     Returns
     -------
@@ -141,8 +190,13 @@ def simulated_truth(
         ``harvest(stock, zone, year, age)``, the partial F per year; ``zone_f(zone, year, age)``,
         the total F of the fish caught in a zone, averaged by catch; the fleet's ``effort(year)``;
         ``beta_by_year(year)`` and ``beta``.
+
+    Examples
+    --------
+    >>> round(float(simulated_truth(0.3).beta), 6)
+    0.3
     """
-    return _truth(Scenario.of({"beta": beta, "seed": seed, "years": years, **options}))
+    return _truth(Scenario.of(given(locals(), Scenario.model_fields)))
 
 
 def _surveys(scenario: Scenario, truth: xr.Dataset, zone: str) -> list[TuningFleet]:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from inout.display import Part, Plotted, Shown
 from inout.dynamics.assessed_stock import AssessedStock
 from inout.messages import Language, Note, collect_notes, note, warn
 from inout.single_stock.methods import assess_each, checked_methods
@@ -27,7 +28,7 @@ SAM_FINDINGS = (
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ZoneAssessment:
+class ZoneAssessment(Shown):
     """One zone assessed alone.
 
     Attributes
@@ -59,7 +60,7 @@ class ZoneAssessment:
         """SAM's negative log-likelihood; None for the other methods."""
         return self.cohorts.attrs.get("nll")
 
-    def findings(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         """The main figures as plain numbers, None where there is none."""
         last = self.summary.isel(year=-1)
         found: dict[str, Any] = {
@@ -98,8 +99,12 @@ class ZoneAssessment:
         merged = xr.merge(parts, join="outer", compat="equals")
         return merged.drop_attrs(deep=False)
 
-    def __repr__(self) -> str:
-        found, say = self.findings(), Language()
+    def findings(self) -> dict[str, Any]:
+        """The same as `to_dict`."""
+        return self.to_dict()
+
+    def _view(self) -> list[Part]:
+        found, say = self.to_dict(), Language()
         lines = [say(f"vpa.method_{self.method}", **self.cohorts.attrs)]
         for key in ("last_year", "reference_points", "mohn_rho"):
             if figures := found[key]:
@@ -109,11 +114,11 @@ class ZoneAssessment:
                     if v is not None and not name.endswith(("_lower", "_upper", "_sd_log"))
                 ]
                 lines.append(f"{key.replace('_', ' ')}: {', '.join(shown)}")
-        return "\n".join(lines)
+        return [*lines]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SingleStockAssessment:
+class SingleStockAssessment(Plotted):
     """Each zone of a stock assessed alone: ``result["local"].summary``.
 
     `fbar_ages` are the first and last age of mean F, and `notes` the assessment's warnings.
@@ -133,25 +138,24 @@ class SingleStockAssessment:
         joined = xr.concat(parts, "zone", data_vars="all", join="outer")
         return joined.assign_attrs(name=self.stock.name)
 
-    def __repr__(self) -> str:
+    def to_dict(self) -> dict[str, Any]:
+        """Each zone's main figures, and the warnings, as plain values."""
+        return {
+            "zones": {key: zone.to_dict() for key, zone in self.zones.items()},
+            "notes": [item.text() for item in (*self.stock.notes, *self.notes)],
+        }
+
+    def _view(self) -> list[Part]:
         first, last = self.fbar_ages
-        lines = [f"{self.stock.name}: each zone alone, mean F over ages {first}–{last}"]
-        for key, zone in self.zones.items():
-            lines.append(f"  {key}: " + repr(zone).replace("\n", "\n    "))
-        return "\n".join([*lines, *(f"  note: {item}" for item in self.notes)])
+        zones = (f"  {k}: " + repr(zone).replace("\n", "\n    ") for k, zone in self.zones.items())
+        title = f"{self.stock.name}: each zone alone, mean F over ages {first}–{last}"
+        return [title, *zones, *(f"  note: {item}" for item in self.notes)]
 
 
 def assess_zones(stock: Stock, retro: int = 0) -> SingleStockAssessment:
     """Assess each zone alone: N, F, a yearly summary, reference points and diagnostics.
 
     `retro` asks for that many retrospective peels, with Mohn's rho.
-
-    Examples
-    --------
-    >>> import inout
-    >>> result = assess_zones(inout.load_stock("demo"))
-    >>> result["local"].summary.fbar.dims
-    ('year',)
     """
     check_peels(stock, retro)
     try:

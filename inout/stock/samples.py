@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from inout.display import Part, Shown
 from inout.errors import InputError
 from inout.messages import note, warn
 from inout.stock.grid import Extent
@@ -14,8 +15,8 @@ COLUMNS = ("year", "age", "fish", "local")
 MOST_PROBLEMS = 10
 
 
-@dataclass(frozen=True, eq=False)
-class Samples:
+@dataclass(frozen=True, eq=False, repr=False)
+class Samples(Shown):
     """Fish from zone A's catch that were assigned to a stock, by genetics or by their otoliths.
 
     Parameters
@@ -54,9 +55,9 @@ class Samples:
             raise InputError(*problems)
         object.__setattr__(self, "table", _checked(self.table))
 
-    def __repr__(self) -> str:
+    def _view(self) -> list[Part]:
         years = spans(np.unique(self.table.year).astype(int))
-        return f"Samples of {self.table.fish.sum():,.0f} fish in {years}"
+        return [f"Samples of {self.table.fish.sum():,.0f} fish in {years}"]
 
     def within(self, extent: Extent, years: range, ages: range) -> pd.DataFrame:
         """The rows of the assessed years and ages. `years` and `ages` are those of the catch."""

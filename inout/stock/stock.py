@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from inout.display import Part, Shown
 from inout.messages import Note, collect_notes, warn
 from inout.stock.advice_settings import AdviceSettings
 from inout.stock.dataset import assemble
@@ -32,7 +33,7 @@ class Source:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Stock(Given):
+class Stock(Given, Shown):
     """The data and settings of one In/Out case. Building it checks the data.
 
     What an assessment method needs besides, such as a terminal F, is asked for when it is run.
@@ -185,6 +186,6 @@ class Stock(Given):
             "fleet": self.reference_fleet or "none",
         }
 
-    def __repr__(self) -> str:
+    def _view(self) -> list[Part]:
         lines = [f"  {key}: {value}" for key, value in self.describe().items()]
-        return "\n".join([f"Stock {self.name!r}", *lines, *(f"  note: {n}" for n in self.notes)])
+        return [f"Stock {self.name!r}", "\n".join(lines), *(f"  note: {n}" for n in self.notes)]

@@ -7,13 +7,14 @@ from typing import Literal
 import numpy as np
 import xarray as xr
 
+from inout.display import Part, Shown
 from inout.errors import InputError
 from inout.stock.grid import Extent
-from inout.stock.labelled import labelled
+from inout.stock.labelled import labelled, spans
 
 
-@dataclass(frozen=True, eq=False)
-class TuningFleet:
+@dataclass(frozen=True, eq=False, repr=False)
+class TuningFleet(Shown):
     """An abundance index (catch over effort) by year and age, NaN where there is none.
 
     A biomass index, which only SAM and the joint model use, is by year alone.
@@ -27,6 +28,13 @@ class TuningFleet:
     start: float = 0.0
     end: float = 1.0
     stock: Literal["local", "global"] | None = None
+
+    def _view(self) -> list[Part]:
+        labels = getattr(self.index, "indexes", {})
+        return [
+            f"TuningFleet {self.name!r}",
+            *(f"  {dim}s: {spans(labels[dim])}" for dim in labels),
+        ]
 
 
 def checked_surveys(

@@ -1,9 +1,11 @@
 """One zone's data, as the user gives it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import InitVar, dataclass
 from typing import Literal
 
+from inout.display import Part, Shown
+from inout.errors import InputError
 from inout.stock.advice_settings import GivenPoints
 from inout.stock.labelled import TableLike
 from inout.stock.method_settings import SeparableSettings, XsaSettings
@@ -11,8 +13,8 @@ from inout.stock.sam_settings import SamSettings
 from inout.stock.surveys import TuningFleet
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Zone:
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Zone(Shown):
     """One zone's data, over any years and ages; `Stock` joins and cuts them by label.
 
     A table is an ``xarray.DataArray`` over ``year`` and ``age``, or a pandas frame (years down
@@ -21,8 +23,9 @@ class Zone:
 
     Attributes
     ----------
-    catch_numbers
-        Fish landed, in thousands. Without `discard_numbers` this is the whole catch.
+    landing_numbers, catch_numbers
+        Two names for the fish landed, in thousands: give one, and read it back as
+        `catch_numbers`. Without `discard_numbers` this is the whole catch.
     discard_numbers
         Fish discarded, in thousands. They add to the catch that is assessed and give no yield.
     catch_weights, discard_weights, stock_weights
@@ -61,7 +64,7 @@ class Zone:
         Whether the last age holds all older fish.
     """
 
-    catch_numbers: TableLike
+    catch_numbers: TableLike = None  # type: ignore[assignment]
     catch_weights: TableLike | None = None
     terminal_f: TableLike | None = None
     landings: TableLike | None = None
@@ -87,3 +90,18 @@ class Zone:
     sam: SamSettings | None = None
     whole_catch_weights: TableLike | None = None
     reference_points: GivenPoints | None = None
+    landing_numbers: InitVar[TableLike | None] = None
+
+    def __post_init__(self, landing_numbers: TableLike | None) -> None:
+        if (landing_numbers is None) == (self.catch_numbers is None):
+            raise InputError(
+                "Zone: give one of landing_numbers and catch_numbers. Both mean the fish landed, "
+                "to which discard_numbers are added."
+            )
+        if landing_numbers is not None:
+            object.__setattr__(self, "catch_numbers", landing_numbers)
+
+    def _view(self) -> list[Part]:
+        held = [name for name, value in vars(self).items() if value is not None]
+        named = [name for name in held if not isinstance(getattr(self, name), str | bool | tuple)]
+        return [f"Zone {self.name!r}" if self.name else "Zone", f"  with {', '.join(named)}"]

@@ -132,11 +132,23 @@ def _code(lines: list[Line]) -> int | None:
 def read_suite(index: str | PathLike[str]) -> dict[str, xr.DataArray]:
     """Read the data files of a Lowestoft suite, as they stand.
 
+    Parameters
+    ----------
+    index
+        The suite's index file, which names the others.
+
     Returns
     -------
     dict
         Tables under FLR's names (``landings_n``, ``stock_wt``, ``m`` and so on), in thousands,
         kg and tonnes. Types 9 and 10 are ``oldest_f`` and ``terminal_f``.
+
+    Examples
+    --------
+    >>> import inout
+    >>> catch = inout.load_stock("demo").data.catch_n.sel(zone="local", drop=True)
+    >>> read_suite(write_suite({"landings_n": catch}, "suite"))["landings_n"].shape
+    (30, 10)
     """
     suite = open_suite(Reader(Path()), Location(path=fspath(index)))
     tables = {slot: suite.table(slot) for slot in suite.files if slot != FLEETS}
@@ -144,7 +156,20 @@ def read_suite(index: str | PathLike[str]) -> dict[str, xr.DataArray]:
 
 
 def read_fleets(path: str | PathLike[str]) -> list[TuningFleet]:
-    """Read the fleets that a Lowestoft tuning file declares, each as catch over effort."""
+    """Read the fleets that a Lowestoft tuning file declares, each as catch over effort.
+
+    Parameters
+    ----------
+    path
+        The tuning file.
+
+    Examples
+    --------
+    >>> lines = ["Title", "101", "BTS", "2001 2002", "1 1 0.5 0.75", "1 2", "2 10 4", "1 6 3"]
+    >>> _ = Path("fleets.txt").write_text("\\n".join(lines))
+    >>> read_fleets("fleets.txt")[0].index.values.tolist()
+    [[5.0, 2.0], [6.0, 3.0]]
+    """
     return read_fleet_file(lowestoft.split_lines(Reader(Path()).file(Location(path=fspath(path)))))
 
 
@@ -158,6 +183,24 @@ def write_suite(
     """Write tables, named as `read_suite` names them, as a suite. Returns its index file.
 
     A table by age alone is written for every year of the others.
+
+    Parameters
+    ----------
+    tables
+        The tables under FLR's names.
+    folder
+        Where to write them.
+    title
+        The first line of each file.
+    fleets
+        Indices, for a tuning file.
+
+    Examples
+    --------
+    >>> import inout
+    >>> catch = inout.load_stock("demo").data.catch_n.sel(zone="local", drop=True)
+    >>> write_suite({"landings_n": catch}, "written").name
+    'index.txt'
     """
     codes = {slot: code for code, slot in CODES.items()}
     if unknown := [slot for slot in tables if slot not in codes]:

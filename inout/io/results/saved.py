@@ -68,6 +68,18 @@ def load_results(path: str | Path) -> xr.Dataset:
     """Open a run's ``results.nc``, or the folder that holds it.
 
     ``attrs["summary"]`` is the run's summary, as a dictionary.
+
+    Parameters
+    ----------
+    path
+        The file or its folder.
+
+    Examples
+    --------
+    >>> import inout
+    >>> _ = inout.write_report(inout.assess_zones("demo"), "saved")
+    >>> load_results("saved").stock_n.dims
+    ('zone', 'year', 'age')
     """
     path = Path(path) / "results.nc" if Path(path).is_dir() else Path(path)
     try:

@@ -44,6 +44,11 @@ def load_stock(
     ------
     InputError
         With every problem found, in all the files.
+
+    Examples
+    --------
+    >>> load_stock("demo", years=(2001, 2020)).describe()["reference years"]
+    '2018–2020'
     """
     return stock_from_keys(*written_keys(name_or_path), years, reference_years, fleet)
 

@@ -1,7 +1,7 @@
 """Read the table of a production model: a file, or a series that comes with inout."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,7 @@ from inout.io.tables.selection import Selection
 from inout.io.tables.sheet import Row, Sheet
 from inout.io.validation import validated
 from inout.messages import note, warn
+from inout.signatures import given, suggests_keywords
 
 # Each column, and the other headings that are taken for it when it is absent.
 _ALIASES = {
@@ -43,25 +44,43 @@ def locate_series(source: str | PathLike[str]) -> Path:
     return Path(name)
 
 
+@suggests_keywords
 def read_series(
     source: str | PathLike[str],
     columns: Mapping[str, str] | None = None,
     *,
     by_year: bool = True,
-    **keys: Any,
+    sheet: str | None = None,
+    member: str | None = None,
+    object: str | None = None,
+    encoding: str | None = None,
+    sha256: str | None = None,
+    decimal: str | None = None,
+    replace: Mapping[str, float] | None = None,
+    where: Mapping[str, Any] | None = None,
+    years: Sequence[int] | None = None,
+    scale: float | None = None,
+    missing: float | None = None,
 ) -> pd.DataFrame:
     """Read ``year`` and any of ``catch, effort, cpue, area, environment, z``, in the file's units.
 
-    ``source`` is a CSV or Excel file, or ``halibut``, ``atlantic-yellowfin`` or
-    ``fifteen-periods``. ``columns`` names the heading of a column that is called something else:
-    ``{"environment": "wind"}``. With ``by_year=False`` the rows are the areas of a composite
-    model, named in the first column. ``keys`` are `read_table`'s, such as ``sheet``.
+    Parameters
+    ----------
+    source
+        A CSV file or a workbook; or ``halibut``, ``atlantic-yellowfin`` or ``fifteen-periods``.
+    columns
+        The heading of a column that is called something else: ``{"environment": "wind"}``.
+    by_year
+        False if the rows are the areas of a composite model, named in the first column.
+    sheet, member, object, encoding, sha256, decimal, replace, where, years, scale, missing
+        As in `read_table`.
 
     Examples
     --------
     >>> float(read_series("halibut").loc[1915, "cpue"])
     117.5
     """
+    keys = given(locals(), Selection.model_fields.keys() - {"columns"})
     path, chosen = locate_series(source), dict(columns or {})
     for name in chosen.keys() - {"year", *_ALIASES}:
         raise InputError(f"No model uses a column {name!r}. {suggest(name, ['year', *_ALIASES])}")

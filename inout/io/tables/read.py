@@ -1,6 +1,6 @@
 """Read one table from a file, however it was saved."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
@@ -24,6 +24,7 @@ from inout.io.tables.selection import Selection
 from inout.io.tables.sheet import Row, Sheet
 from inout.io.validation import validated
 from inout.messages import note, warn
+from inout.signatures import given, names_in, suggests_keywords
 from inout.stock.labelled import PLACE
 
 ORIGINS = {
@@ -35,7 +36,30 @@ ORIGINS = {
 }
 
 
-def read_table(path: str | PathLike[str], **keys: Any) -> xr.DataArray:
+@suggests_keywords
+def read_table(
+    path: str | PathLike[str],
+    *,
+    sheet: str | None = None,
+    member: str | None = None,
+    object: str | None = None,
+    encoding: str | None = None,
+    sha256: str | None = None,
+    decimal: str | None = None,
+    replace: Mapping[str, float] | None = None,
+    where: Mapping[str, Any] | None = None,
+    years: Sequence[int] | None = None,
+    scale: float | None = None,
+    missing: float | None = None,
+    columns: Mapping[str, str] | None = None,
+    slot: str | None = None,
+    prefix: str | None = None,
+    part: Mapping[str, Any] | None = None,
+    sum: bool | None = None,
+    ages: Sequence[int] | None = None,
+    interpolate: Sequence[int] | None = None,
+    same_as_age: Mapping[int, int] | None = None,
+) -> xr.DataArray:
     """Read a table by year, by age or by both.
 
     The file may be delimited text (wide, long or transposed), an Excel workbook, a Lowestoft
@@ -43,37 +67,92 @@ def read_table(path: str | PathLike[str], **keys: Any) -> xr.DataArray:
 
     Parameters
     ----------
-    **keys
-        The keys of a table source in a stock file, such as ``sheet="Catch"``,
-        ``slot="landings.n"``, ``where={"area": "7d"}`` or ``decimal=","``.
+    path
+        The file.
+    sheet, member, object, slot
+        The table's place in a workbook, a zip archive or an R file.
+    encoding, decimal
+        Where the file leaves them in doubt.
+    sha256
+        The checksum that the file must have.
+    columns, prefix
+        The names of a long table's ``year``, ``age`` and ``value``; or what comes before the age
+        in a wide table's headings.
+    where, years, ages
+        The rows to keep by their values, as ``{"area": "7d"}``, and the first and last to keep.
+    sum, part
+        Add up the rows of each year and age; or give some rows' share of that sum.
+    replace, missing
+        Numbers for words, and one for missing cells.
+    interpolate, same_as_age, scale
+        Years to replace by a straight line, ages that take another's values, and a factor.
 
     Returns
     -------
     xarray.DataArray
         Values in the file's own units, NaN where missing. ``attrs["source"]`` names the file.
+
+    Examples
+    --------
+    >>> _ = Path("catch.csv").write_text("year,1,2+\\n2001,990,88\\n2002,1250,97\\n")
+    >>> float(read_table("catch.csv").sel(year=2002, age=1))
+    1250.0
     """
-    selection = validated(Selection, {"path": fspath(path), **keys}, "")
+    keys = given(locals(), Selection.model_fields)
+    selection = validated(Selection, keys | {"path": fspath(path)}, "")
     return Reader(Path()).table(selection).drop_vars(PLACE, errors="ignore")
 
 
+@suggests_keywords
 def read_columns(
-    path: str | PathLike[str], names: Sequence[str] | None = None, **keys: Any
+    path: str | PathLike[str],
+    names: str | Sequence[str] | None = None,
+    *,
+    sheet: str | None = None,
+    member: str | None = None,
+    object: str | None = None,
+    encoding: str | None = None,
+    sha256: str | None = None,
+    decimal: str | None = None,
+    replace: Mapping[str, float] | None = None,
+    where: Mapping[str, Any] | None = None,
+    years: Sequence[int] | None = None,
+    scale: float | None = None,
+    missing: float | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> pd.DataFrame:
     """Read a table with one row a year, such as ``year, catch, effort, cpue``.
 
     Headings lose their case, accents and units, and French ones (année, captures, PUE) become
-    English. Columns of text are left out, as are those not among `names`, if it is given.
-    `keys` are those of `read_table` that choose a sheet, an object, rows and years.
+    English. Columns of text are left out.
+
+    Parameters
+    ----------
+    path
+        The file.
+    names
+        The columns to keep. Default: all that hold numbers.
+    sheet, member, object, encoding, sha256, decimal, replace, where, years, scale, missing
+        As in `read_table`.
+    columns
+        ``{"year": heading}``, where that column is called something else.
 
     Returns
     -------
     pandas.DataFrame
         Floats indexed by year in order, NaN where missing. ``attrs["source"]`` names the file.
+
+    Examples
+    --------
+    >>> _ = Path("series.csv").write_text("year,Catch (t),gear\\n2001,990,net\\n")
+    >>> read_columns("series.csv").columns.tolist()
+    ['catch']
     """
-    selection = validated(Selection, {"path": fspath(path), **keys}, "")
+    keys = given(locals(), Selection.model_fields)
+    selection = validated(Selection, keys | {"path": fspath(path)}, "")
     sheet = Reader(Path()).sheet(selection)
     layout = _layout_with(sheet, selection.columns.year or "year", "year")
-    headings = _numeric_columns(sheet, layout, names)
+    headings = _numeric_columns(sheet, layout, names and names_in(names))
     problems: list[str] = []
     rows: dict[Any, Row] = {}
     chosen = filter_rows(sheet, layout, layout.body, selection.where)

@@ -7,6 +7,7 @@ import xarray as xr
 from scipy.interpolate import CubicSpline
 
 from inout.arrays import Array
+from inout.display import Part, Shown
 from inout.messages import Note, note
 from inout.mixing.beta.effort import EffortSeries
 from inout.mixing.beta.production_fit import ProductionFit
@@ -20,8 +21,8 @@ LOW_CONTRAST = 1.5
 POOR_FIT = 0.5
 
 
-@dataclass(frozen=True)
-class CurveMatch:
+@dataclass(frozen=True, repr=False)
+class CurveMatch(Shown):
     """Curve matching with one production model.
 
     Attributes
@@ -47,6 +48,9 @@ class CurveMatch:
     def impossible(cls, reason: Note) -> "CurveMatch":
         """No estimate, and why."""
         return cls(Estimate().doubted("not_identifiable", reason))
+
+    def _view(self) -> list[Part]:
+        return ["Curve matching", *self.beta._view()]
 
 
 def compared_multipliers(series: EffortSeries, effort_range: tuple[float, float] | None) -> Array:

@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from inout.arrays import Array
+from inout.display import Part, Shown
 from inout.messages import Note, note
 from inout.mixing.beta.bootstrap import Resampler, bootstrap
 from inout.mixing.beta.curve_matching import CurveMatch, compared_multipliers, match_curve
@@ -27,8 +29,8 @@ DISAGREEMENT = 0.2
 FIRM = ("estimated", "at_bound")
 
 
-@dataclass(frozen=True)
-class BetaEstimates:
+@dataclass(frozen=True, repr=False)
+class BetaEstimates(Shown):
     """Every estimate of β for one stock. `joint` and `morphometric` are None when not run."""
 
     curve_matching: Mapping[str, CurveMatch]
@@ -89,6 +91,17 @@ class BetaEstimates:
         if self.joint is not None:
             data.update(self.joint.data.rename({name: f"joint_{name}" for name in self.joint.data}))
         return data
+
+    def table(self) -> pd.DataFrame:
+        """Each estimate with its interval and status, rounded for display."""
+        table = pd.DataFrame([vars(beta) for beta in self.by_estimator().values()])
+        figures = table[["estimate", "lower", "upper"]].astype(float).round(2)
+        return figures.assign(status=table.status).set_axis(
+            pd.Index(self.by_estimator(), name="estimator")
+        )
+
+    def _view(self) -> list[Part]:
+        return ["Estimates of β", self.table()]
 
 
 def estimate_beta(stock: Stock, *, jobs: int = 1, **options: Any) -> BetaEstimates:

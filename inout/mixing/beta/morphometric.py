@@ -30,6 +30,8 @@ def morphometric_beta(
     fish
         One fish a row: ``origin`` (``local``, ``global`` or ``catch``) and its measurements,
         already corrected for size.
+    level, replicates, seed
+        The interval's confidence level, and the size and seed of its bootstrap.
 
     Examples
     --------

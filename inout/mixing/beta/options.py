@@ -1,12 +1,13 @@
 """The options of an assessment."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from inout.errors import suggest
 from inout.limits import MAX_REPLICATES
 from inout.production.models.curves import CURVES
+from inout.signatures import names_in
 from inout.stock.settings import Settings
 
 DYNAMIC = tuple(f"dynamic_{model}" for model in CURVES)
@@ -36,7 +37,9 @@ class Options(Settings):
     """
 
     level: float = Field(default=0.9, ge=0.5, le=0.999)
-    models: tuple[str, ...] = Field(default=("fox", "schaefer", "pella_tomlinson"), min_length=1)
+    models: Annotated[tuple[str, ...], BeforeValidator(names_in)] = Field(
+        default=("fox", "schaefer", "pella_tomlinson"), min_length=1
+    )
     window: int = Field(default=5, ge=1, le=1000)
     effort_range: tuple[float, float] | None = None
     replicates: int = Field(default=1000, ge=0, le=MAX_REPLICATES)

@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 from joblib import Parallel, delayed
 
+from inout.display import Part, Plotted
 from inout.errors import InputError
 from inout.limits import MAX_WORKERS, require_at_most
 from inout.messages import Note, collect_notes, note
@@ -22,7 +23,7 @@ WIDTHS = ["width", "yearly_width"]
 
 
 @dataclass(frozen=True, repr=False)
-class SamplingPlan:
+class SamplingPlan(Plotted):
     """What `plan_sampling` finds. Widths are those of the intervals of β, overall and by year.
 
     Attributes
@@ -54,13 +55,19 @@ class SamplingPlan:
             ages=self.ages.age[:3].tolist(),
         )
 
-    def summary(self) -> dict[str, object]:
+    def to_dict(self) -> dict[str, object]:
         """The findings as plain values, as in ``summary.json``."""
         tables = {"designs": self.designs, "ages": self.ages}
-        return {"finding": str(self.finding)} | {k: t.to_dict("records") for k, t in tables.items()}
+        return {"finding": self.finding.text()} | {
+            k: t.to_dict("records") for k, t in tables.items()
+        }
 
-    def __repr__(self) -> str:
-        return f"Sampling plan for {self.stock.name!r}\n{self.finding}"
+    def _view(self) -> list[Part]:
+        return [
+            f"Sampling plan for {self.stock.name!r}",
+            self.finding.text(),
+            self.designs.round(2),
+        ]
 
 
 def plan_sampling(

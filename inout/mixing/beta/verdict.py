@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from inout.arrays import Array
+from inout.display import Part, Shown
 from inout.messages import Note, note
 
 Status = Literal["estimated", "at_bound", "weak", "not_identifiable"]
@@ -13,8 +14,8 @@ SEVERITY: tuple[Status, ...] = ("estimated", "at_bound", "weak", "not_identifiab
 WIDE_INTERVAL = 0.4
 
 
-@dataclass(frozen=True)
-class Estimate:
+@dataclass(frozen=True, repr=False)
+class Estimate(Shown):
     """β with its interval, and how far it can be trusted.
 
     Attributes
@@ -48,10 +49,15 @@ class Estimate:
     def to_dict(self) -> dict[str, Any]:
         """Plain values for JSON, with the reasons in English."""
         raw = self.estimate if self.raw is None else self.raw
-        return vars(self) | {"reasons": [str(reason) for reason in self.reasons], "raw": raw}
+        return vars(self) | {"reasons": [reason.text() for reason in self.reasons], "raw": raw}
+
+    def _view(self) -> list[Part]:
+        figure = "β is not estimated" if self.estimate is None else f"β = {self.estimate:.2f}"
+        limits = "" if self.lower is None else f" ({self.lower:.2f}–{self.upper:.2f})"
+        return [f"{figure}{limits}: {self.status}", *(f"  {r.text()}" for r in self.reasons)]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class BestEstimate(Estimate):
     """The estimate that a report leads with.
 

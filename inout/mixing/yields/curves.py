@@ -32,36 +32,6 @@ def equilibrium_yield(
 
     Y_A = R₁·(Y/R)₁A + R₂·(Y/R)₂, where 1 is the global stock and 2 the local one, and effort in
     zone B stays as in the reference years (Ulrich, Gascuel and Bellail).
-
-    Parameters
-    ----------
-    beta
-        Shares of zone A's catch that come from the local stock. Default: 0 to 1 by 0.01.
-    multiplier
-        Effort in zone A relative to the reference years. Default: 0 to 2 by 0.025.
-    recruitment
-        ``constant``, or a curve to fit to each stock: ``beverton_holt``, ``ricker`` or
-        ``segmented``.
-
-    Returns
-    -------
-    xarray.Dataset
-        Over ``beta`` × ``multiplier``: ``yield`` (t), ``cpue`` (t per unit of the multiplier) and
-        ``yield_per_recruit`` (kg) in zone A, each also with ``_local`` and ``_global`` for one
-        stock; ``yield_outer`` (t, zone B) and ``yield_lost_outer`` (t, against no fishing in A);
-        ``ssb_local`` and ``ssb_global`` (t, NaN without maturity). ``yield_per_recruit`` is the
-        paper's index, Y_A / ((1 − β)·R₁ + β·R₂), and can exceed that of both stocks.
-
-        Over ``beta``: ``multiplier_max``, ``yield_max``, ``ssb_local_at_max`` and
-        ``ssb_global_at_max``, NaN where yield is still highest at ``attrs["search_limit"]``; the
-        turning points ``turn_multiplier`` and ``turn_yield``; and each stock's ``recruitment``,
-        ``stock_n``, ``harvest``, ``harvest_zone_a`` and ``fbar``.
-
-    Examples
-    --------
-    >>> import inout
-    >>> equilibrium_yield(inout.load_stock("demo"), [0, 0.5, 1], [0.5, 1])["yield"].shape
-    (3, 2)
     """
     betas, multipliers = _axis(beta, "beta", 1), _axis(multiplier, "multiplier", MAX_MULTIPLIER)
     require_at_most(betas.size * multipliers.size, MAX_POINTS, "values of β × multipliers")

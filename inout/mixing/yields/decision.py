@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 from scipy.interpolate import CubicSpline
 
+from inout.display import Part, Shown
 from inout.messages import Note, note
 from inout.mixing.yields.reference_years import Reference
 
@@ -32,8 +33,8 @@ class LeastRegret:
     spawning_change: float | None = None
 
 
-@dataclass(frozen=True)
-class Decision:
+@dataclass(frozen=True, repr=False)
+class Decision(Shown):
     """The consequences of changing effort in zone A.
 
     Attributes
@@ -75,6 +76,9 @@ class Decision:
         trial = within(self.data.change.sel(multiplier=1 + TRIAL_CHANGE), beta_range)
         known = trial.dropna("quantity", how="all")
         return {str(row.quantity.item()): (float(row.min()), float(row.max())) for row in known}
+
+    def _view(self) -> list[Part]:
+        return ["The effects of changing effort", self.trade_off().text()]
 
 
 def _change(low: float, high: float) -> Note:

@@ -17,15 +17,17 @@ from inout.production.estimation.diagnosis import cautions, linearise, verdict
 from inout.production.estimation.marquardt import least_squares
 from inout.production.estimation.parameters import Fixed
 from inout.production.estimation.result import SUPPORTED, Fit
-from inout.production.models.catalogue import find_model
+from inout.production.models.catalogue import OPTIONS, find_model
 from inout.production.models.equilibrium import Equilibrium
 from inout.production.series import Data
+from inout.signatures import given, names_in, suggests_keywords
 
 _STARTS = 12
 # The relative error allowed in a year's integrated catch or CPUE.
 _ACCURACY = 1e-5
 
 
+@suggests_keywords
 def fit(
     data: Data,
     model: str = "schaefer",
@@ -34,7 +36,15 @@ def fit(
     years: tuple[int, int] | None = None,
     fixed: Fixed | None = None,
     start: Mapping[str, float] | None = None,
-    **options: Any,
+    window: int | None = None,
+    weights: str | None = None,
+    lag: int | None = None,
+    time: str | None = None,
+    driver: str | None = None,
+    criterion: str | None = None,
+    delay: int | None = None,
+    form: str | None = None,
+    response: str | None = None,
 ) -> Fit:
     """Fit a production model by least squares.
 
@@ -56,13 +66,19 @@ def fit(
     start
         Where to begin the search for some parameters. By default it begins from a dozen points
         with MSY near the mean catch; `profile` looks for a better minimum further away.
-    **options
-        At equilibrium: ``window`` (1), ``weights`` (``fox`` or ``equal``) and ``lag`` (0).
-        Dynamic: ``time`` (``continuous`` or ``discrete``); ``driver`` (``effort`` if it is given
-        for every year, else ``catch``); ``criterion`` (``relative``, Σ((P − P̂)/P̂)², when driven
-        by effort, else ``log``; or ``absolute``, or ``area``). Some models also take ``delay``
-        (2 years), ``form`` (``linear`` or ``exponential``) or ``response`` (``linear``, ``power``
-        or ``dome``).
+    window, weights, lag
+        At equilibrium: the years of effort to average (1), by ``fox`` or ``equal`` weights, and
+        how many years before (0).
+    time
+        For a dynamic model, ``continuous`` or ``discrete``.
+    driver
+        ``effort`` or ``catch``. Default: effort, if it is given for every year.
+    criterion
+        ``relative``, Σ((P − P̂)/P̂)², which is the default when effort drives; or ``log``,
+        ``absolute`` or ``area``.
+    delay, form, response
+        For the models that have them: a delay in years (2); ``linear`` or ``exponential``; and
+        ``linear``, ``power`` or ``dome``.
 
     Examples
     --------
@@ -70,7 +86,7 @@ def fit(
     >>> round(fit(data, "schaefer", "equilibrium").msy, 6)
     25.0
     """
-    options = {name: value for name, value in options.items() if value is not None}
+    options = given(locals(), OPTIONS)
     bound, notes = bind(find_model(model, method, options), data, years, options)
     problem = SumOfSquares(bound, fixed or {})
     settings = {**bound.options, "fixed": dict(fixed or {})}
@@ -197,19 +213,45 @@ def _finite(value: float) -> float | None:
     return float(value) if np.isfinite(value) else None
 
 
+@suggests_keywords
 def fit_models(
     data: Data,
-    models: Sequence[str],
+    models: str | Sequence[str],
     method: str | None = None,
     *,
     years: tuple[int, int] | None = None,
     fixed: Fixed | None = None,
     start: Mapping[str, float] | None = None,
-    **options: Any,
+    window: int | None = None,
+    weights: str | None = None,
+    lag: int | None = None,
+    time: str | None = None,
+    driver: str | None = None,
+    criterion: str | None = None,
+    delay: int | None = None,
+    form: str | None = None,
+    response: str | None = None,
 ) -> list[Fit]:
-    """`fit` several models. An option or fixed parameter goes to the models that have it."""
-    options = {name: value for name, value in options.items() if value is not None}
-    if not models or isinstance(models, str):
+    """`fit` several models. An option or fixed parameter goes to the models that have it.
+
+    Parameters
+    ----------
+    data, method, years, fixed, start
+        As in `fit`.
+    models
+        A list of `MODELS`, or their names with commas between.
+    window, weights, lag, time, driver, criterion, delay, form, response
+        As in `fit`.
+
+    Examples
+    --------
+    >>> import inout
+    >>> series = inout.read_series("fifteen-periods")
+    >>> [item.model for item in fit_models(series, "schaefer, fox")]
+    ['schaefer', 'fox']
+    """
+    options = given(locals(), OPTIONS)
+    if not (models := names_in(models)):
         raise InputError("Give a list of one or more models, such as ['schaefer', 'fox'].")
     kinds = [find_model(name, method, options) for name in models]
     taken = [{k: v for k, v in options.items() if k in kind.defaults} for kind in kinds]
@@ -241,7 +283,20 @@ def _own(
 
 
 def compare(fits: Sequence[Fit]) -> pd.DataFrame:
-    """One row a fit. ``delta_aicc`` is given where all were fitted to the same observations."""
+    """One row a fit. ``delta_aicc`` is given where all were fitted to the same observations.
+
+    Parameters
+    ----------
+    fits
+        Results of `fit` or `fit_models`.
+
+    Examples
+    --------
+    >>> import inout
+    >>> series = inout.read_series("fifteen-periods")
+    >>> compare(fit_models(series, ["schaefer", "fox"])).set_index("model").aicc.idxmin()
+    'fox'
+    """
     rows = []
     for item in fits:
         errors = item.standard_errors if item.gives_msy else {}

@@ -1,6 +1,6 @@
 """Daget and Le Guen's reading of an equilibrium series: lags, periods and the choice of curve."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
@@ -11,11 +11,15 @@ import xarray as xr
 from scipy.special import fdtrc, stdtr
 
 from inout.arrays import Array
+from inout.display import Part, Shown
 from inout.errors import InputError
 from inout.messages import Note, note
 from inout.production.estimation.fitting import fit
+from inout.production.estimation.parameters import Fixed
 from inout.production.estimation.result import Fit
+from inout.production.models.catalogue import OPTIONS
 from inout.production.series import Data, as_table, complete, select_years
+from inout.signatures import given, suggests_keywords
 
 Span = tuple[int, int]
 SIGNIFICANCE = 0.05
@@ -24,7 +28,22 @@ SIGNIFICANCE = 0.05
 def lag_correlations(
     data: Data, years: Span | None = None, lags: Sequence[int] = range(5)
 ) -> xr.DataArray:
-    """The correlation of CPUE with the effort so many years before; NaN on under three pairs."""
+    """The correlation of CPUE with the effort so many years before; NaN on under three pairs.
+
+    Parameters
+    ----------
+    data, years
+        As in `fit`.
+    lags
+        The numbers of years by which effort comes before CPUE.
+
+    Examples
+    --------
+    >>> import inout
+    >>> halibut = inout.read_series("halibut")
+    >>> lag_correlations(halibut, (1921, 1941), [0, 1]).values.round(2).tolist()
+    [-0.7, -0.75]
+    """
     table = complete(as_table(data))
     cpue = select_years(table, years)["cpue"]
     with np.errstate(all="ignore"):
@@ -32,8 +51,8 @@ def lag_correlations(
     return xr.DataArray(values, {"lag": list(lags)}, name="correlation")
 
 
-@dataclass(frozen=True)
-class Periods:
+@dataclass(frozen=True, repr=False)
+class Periods(Shown):
     """Equilibrium fits by period.
 
     ``levels`` has a row a period: its ``potential_level`` (CPUE at no effort), its
@@ -45,17 +64,44 @@ class Periods:
     levels: pd.DataFrame
     tests: pd.DataFrame
 
+    def _view(self) -> list[Part]:
+        return ["Equilibrium fits by period", self.levels, self.tests]
 
+
+@suggests_keywords
 def fit_periods(
-    data: Data, periods: Sequence[Span], model: str = "schaefer", **options: Any
+    data: Data,
+    periods: Sequence[Span],
+    model: str = "schaefer",
+    *,
+    window: int | None = None,
+    weights: str | None = None,
+    lag: int | None = None,
 ) -> Periods:
-    """Fit Schaefer's or Fox's line to each period. ``options`` are window, weights and lag."""
+    """Fit Schaefer's or Fox's line to each period, and test whether they share one.
+
+    Parameters
+    ----------
+    data, window, weights, lag
+        As in `fit`.
+    periods
+        The first and last year of each.
+    model
+        ``schaefer`` or ``fox``.
+
+    Examples
+    --------
+    >>> import inout
+    >>> halibut = inout.read_series("halibut")
+    >>> periods = fit_periods(halibut, [(1921, 1941), (1942, 1957)], window=2, weights="equal")
+    >>> periods.levels.economic_level.round(1).tolist()
+    [469.4, 295.7]
+    """
+    options = given(locals(), OPTIONS)
     if model not in ("schaefer", "fox"):
         raise InputError(
             f"Periods are compared by a straight line: schaefer or fox, not {model!r}."
         )
-    if unknown := options.keys() - {"window", "weights", "lag"}:
-        raise InputError(f"Periods take window, weights and lag, and not {min(unknown)}.")
     if np.ndim(periods) != 2:
         raise InputError("Give the periods as a list such as [(1921, 1941), (1942, 1957)].")
     for one, other in combinations(sorted(periods), 2):
@@ -112,8 +158,8 @@ def _same_line(first: Fit, second: Fit) -> tuple[float, float, bool]:
     return statistic, p_value, p_value >= SIGNIFICANCE
 
 
-@dataclass(frozen=True)
-class Choice:
+@dataclass(frozen=True, repr=False)
+class Choice(Shown):
     """The model that the rule chooses, why, and the two fits that it compared."""
 
     model: str
@@ -122,13 +168,39 @@ class Choice:
     schaefer: Fit
     fox: Fit
 
+    def _view(self) -> list[Part]:
+        return [f"The rule chooses {self.model}", self.reason.text()]
 
-def choose_curve(data: Data, years: Span | None = None, **options: Any) -> Choice:
+
+@suggests_keywords
+def choose_curve(
+    data: Data,
+    years: Span | None = None,
+    *,
+    window: int | None = None,
+    weights: str | None = None,
+    lag: int | None = None,
+    criterion: str | None = None,
+    fixed: Fixed | None = None,
+    start: Mapping[str, float] | None = None,
+) -> Choice:
     """Daget and Le Guen's rule: Schaefer's line, unless Fox's exponential fits better.
 
     Here "better" takes both of their signs: a stronger correlation, and points that lie above
     the line at both ends, judged by a one-sided test of a squared term at 5%.
+
+    Parameters
+    ----------
+    data, years, window, weights, lag, criterion, fixed, start
+        As in `fit`.
+
+    Examples
+    --------
+    >>> line = {"year": [1, 2, 3, 4, 5], "effort": [1, 2, 4, 6, 7], "cpue": [9, 8.1, 6, 4.1, 3]}
+    >>> choose_curve(line).model
+    'schaefer'
     """
+    options = given(locals(), (*OPTIONS, "fixed", "start"))
     line, curve = (fit(data, m, "equilibrium", years=years, **options) for m in ("schaefer", "fox"))
     points, freedom, p_value = _points(line), line.observations - 3, 1.0
     if freedom > 0:
@@ -142,9 +214,21 @@ def choose_curve(data: Data, years: Span | None = None, **options: Any) -> Choic
 
 
 def area_trend(area: pd.Series, years: Span | None = None) -> xr.DataArray:
-    """Laloë's (1989) smoothed area: its regression on year, held level outside ``years``.
+    """Laloë's (1989) smoothed area: its regression on year, held level outside `years`.
 
-    ``area`` is indexed by year. ``attrs["r_squared"]`` is that of the regression.
+    ``attrs["r_squared"]`` is that of the regression.
+
+    Parameters
+    ----------
+    area
+        The area fished, indexed by year.
+    years
+        The first and last year of the regression. Default: all.
+
+    Examples
+    --------
+    >>> area_trend(pd.Series([10, 20, 30], [2001, 2002, 2003])).values.round().tolist()
+    [10.0, 20.0, 30.0]
     """
     table = as_table(pd.DataFrame({"area": area}))
     known = select_years(table, years)["area"].dropna()

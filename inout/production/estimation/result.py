@@ -9,6 +9,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from inout.arrays import Array
+from inout.display import Part, Plotted
 from inout.errors import InputError
 from inout.messages import Language, Note, note, warn
 from inout.production.estimation.criterion import SumOfSquares
@@ -20,7 +21,7 @@ REFERENCE_POINTS = ("msy", "effort_msy")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit:
+class Fit(Plotted):
     """A fitted production model.
 
     Attributes
@@ -185,11 +186,16 @@ class Fit:
             "series": table.astype(object).where(table.notna(), None).to_dict("list"),
         }
 
-    def __repr__(self) -> str:
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """The same as `warnings`, under the name that every result has for them."""
+        return self.warnings
+
+    def _view(self) -> list[Part]:
         say = Language()
         lines = [f"{self.model}, {self.method}, {self.observations} observations: {self.status}"]
         for name, value in self.parameters.items() if self.gives_msy else ():
             error = self.standard_errors[name]
             spread = "" if error is None else f" ± {float(f'{error:.3g}'):,.10g}"
             lines.append(f"  {name:<18}{say.number(value, ',.6g')}{spread}")
-        return "\n".join([*lines, *(f"! {item}" for item in (*self.reasons, *self.warnings))])
+        return [*lines, *(f"! {item}" for item in (*self.reasons, *self.warnings))]

@@ -30,6 +30,26 @@ def profile(
     stays under ``threshold``, the quantile of F(1, n − p). ``lower`` or ``upper`` is NaN where
     the data set no such limit. A fit on a ridge can be profiled: that shows the ridge. If
     it finds a lower sum than the fit's, the statistic is negative there and a warning says so.
+
+    Parameters
+    ----------
+    fit
+        A result of `fit`.
+    name
+        A parameter, or a quantity that follows from them.
+    level
+        The confidence level.
+    values
+        Where to hold it. Default: a range that spans the interval.
+
+    Examples
+    --------
+    >>> import inout
+    >>> series = inout.read_series("fifteen-periods")
+    >>> fitted = inout.production.fit(series, "fox")
+    >>> curve = profile(fitted, "msy")
+    >>> bool(curve.lower < fitted.msy < curve.upper)
+    True
     """
     require_at_most(0 if values is None else np.size(values), MAX_REFITS, "values")
     threshold, (estimate, _) = _threshold(fit, 1, level), _estimate(fit, name)
@@ -59,6 +79,23 @@ def joint_region(fit: Fit, level: float = 0.9, points: int = 25) -> xr.Dataset:
 
     ``inside`` is where ``statistic``, (S − Ŝ)/(2·Ŝ/(n − p)), stays under ``threshold``, the
     quantile of F(2, n − p). ``closed`` is false if the region runs off the grid.
+
+    Parameters
+    ----------
+    fit
+        A fit that gives an MSY.
+    level
+        The confidence level.
+    points
+        The size of the grid along each axis.
+
+    Examples
+    --------
+    >>> import inout
+    >>> series = inout.read_series("fifteen-periods")
+    >>> fitted = inout.production.fit(series, "fox")
+    >>> joint_region(fitted, points=9).inside.shape
+    (9, 9)
     """
     require_at_most(points**2, MAX_REFITS, "points squared")
     threshold = _threshold(fit, 2, level)
@@ -80,6 +117,24 @@ def bootstrap(
     their autocorrelation. ``draws`` is replicate × quantity. A replicate whose yield has no
     maximum counts as higher than any other, so ``upper`` is NaN if there are too many. Those that
     stop at a limit or do not converge are kept, and marked in ``doubtful``.
+
+    Parameters
+    ----------
+    fit
+        A fit that gives an MSY.
+    replicates, level
+        How many series to rebuild, and the intervals' confidence level.
+    block, seed
+        The length in years of the runs of residuals, and the seed of their draw.
+
+    Examples
+    --------
+    >>> import inout
+    >>> series = inout.read_series("fifteen-periods")
+    >>> fitted = inout.production.fit(series, "fox")
+    >>> msy = bootstrap(fitted, 50).sel(quantity="msy")
+    >>> bool(msy.lower < fitted.msy < msy.upper)
+    True
     """
     check_level(level)
     if not fit.gives_msy:

@@ -8,6 +8,7 @@ from inout.production.models import equilibrium, surplus, variants
 from inout.production.models.delay_difference import DerisoSchnute
 from inout.production.models.model import Model
 
+OPTIONS = ("window", "weights", "lag", "time", "driver", "criterion", "delay", "form", "response")
 METHODS = ("dynamic", "equilibrium")
 _FAMILY: dict[str, tuple[type[Model], ...]] = {
     "schaefer": (surplus.Schaefer, equilibrium.Equilibrium),

@@ -106,6 +106,21 @@ def share_fleet(
     All take the better tactic for as long as it stays better. Gives ``effort`` and ``returns``
     by tactic, and ``biomass`` and ``catch`` by resource, along ``units``. Where the fleet leaves
     no fish by either tactic, any division would do, and ``effort`` is NaN.
+
+    Parameters
+    ----------
+    resources, tactics
+        The stocks, and the two ways of fishing them.
+    units
+        The sizes of the fleet.
+
+    Examples
+    --------
+    >>> from inout import production as p
+    >>> stocks = [p.Resource("A", k=1000, r=1), p.Resource("B", k=1000, r=0.5)]
+    >>> tactics = [p.Tactic("net", {"A": 0.01}), p.Tactic("line", {"B": 0.01})]
+    >>> float(share_fleet(stocks, tactics, [30]).effort.sum().round())
+    30.0
     """
     fishery, total = _Fishery(resources, tactics), numbers("units", units, None).ravel()
     if len(tactics) != 2:
@@ -150,6 +165,26 @@ def simulate_fleets(
 
     Gives, by ``period``: ``choice`` and ``effort`` by fleet and tactic, ``returns`` by tactic,
     and ``biomass`` (at the start), ``availability`` and ``catch`` by resource.
+
+    Parameters
+    ----------
+    resources, tactics, fleets
+        The stocks, the ways of fishing them, and who may use which.
+    periods
+        How many to simulate.
+    sensitivity, memory
+        Those of the logit rule.
+    availability_sd, seed
+        The standard deviation of the log availability, and its seed.
+
+    Examples
+    --------
+    >>> from inout import production as p
+    >>> stocks = [p.Resource("A", k=1000, r=1), p.Resource("B", k=1000, r=0.5)]
+    >>> tactics = [p.Tactic("net", {"A": 0.01}), p.Tactic("line", {"B": 0.01})]
+    >>> fleets = [p.FleetType("canoes", 60, ["net", "line"])]
+    >>> simulate_fleets(stocks, tactics, fleets, 20).sizes["period"]
+    20
     """
     if not (periods >= 1 and sensitivity >= 0 and 0 <= memory <= 1 and availability_sd >= 0):
         raise InputError(

@@ -12,8 +12,6 @@ from inout.messages import Language
 from inout.report.advice.page import advice_page
 from inout.report.page import write_page
 
-FIT_COLUMNS = ("model", "a", "b", "sigma", "rho", "nll")
-
 
 def write_advice(advice: Advice, out: str | Path, lang: str) -> None:
     """Write advice into `out`, all or nothing."""
@@ -26,7 +24,7 @@ def write_advice(advice: Advice, out: str | Path, lang: str) -> None:
                 {f"{name}_{k}": (f"{name}_row", _saved(table[k])) for k in table if len(table)}
             )
         settings = provenance(advice.stock, advice=advice.stock.advice.model_dump())
-        write_results(data, settings | advice.summary(), folder)
+        write_results(data, settings | advice.to_dict(), folder)
 
 
 def _saved(column: pd.Series) -> list[object]:
@@ -48,7 +46,7 @@ def _tables(advice: Advice) -> dict[str, pd.DataFrame]:
         tables["recruitment_curves"] = pd.DataFrame(
             {
                 "zone": key,
-                **{k: getattr(fit, k) for k in FIT_COLUMNS},
+                **fit.to_dict(),
                 "share": points.model_shares[model],
             }
             for key, (points, _) in simulated.items()

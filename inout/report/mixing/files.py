@@ -28,7 +28,7 @@ def write_assessment(result: Assessment, out: str | Path, lang: str) -> None:
         _write_tables(result, folder / "tables")
         _write_taf_tables(result, folder / "tables" / "taf")
         _write_split(result, folder / "split")
-        summary = provenance(result.stock, **result.options.model_dump()) | result.summary()
+        summary = provenance(result.stock, **result.options.model_dump()) | result.to_dict()
         write_results(result.to_dataset(), summary, folder)
 
 
@@ -41,7 +41,7 @@ def write_sensitivity(result: Sensitivity, out: str | Path, lang: str) -> None:
         write_csv(cases, folder / "tables" / "sensitivity.csv")
         write_csv(result.ranking(), folder / "tables" / "ranking.csv")
         by_case = {f"case_{name}": ("case", cases[name].tolist()) for name in cases}
-        summary = provenance(base.stock, **base.options.model_dump()) | result.summary()
+        summary = provenance(base.stock, **base.options.model_dump()) | result.to_dict()
         write_results(base.to_dataset().assign(by_case), summary, folder)
 
 
@@ -54,7 +54,7 @@ def write_comparison(
         if results:
             table = pd.concat({name: r.estimates() for name, r in results.items()}, names=["stock"])
             write_csv(table.reset_index(), folder / "tables" / "beta.csv")
-        stocks = {name: result.summary()["beta"] for name, result in results.items()}
+        stocks = {name: result.to_dict()["beta"] for name, result in results.items()}
         summary = {"format": RESULT_FORMAT, "version": __version__, "stocks": stocks}
         write_json(summary | {"failed": failures}, folder / "summary.json")
 

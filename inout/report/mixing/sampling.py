@@ -22,7 +22,7 @@ def write_sampling(plan: SamplingPlan, out: str | Path, lang: str) -> None:
         write_csv(plan.designs, folder / "tables" / "designs.csv")
         write_csv(plan.ages, folder / "tables" / "ages.csv")
         write_json(
-            provenance(plan.stock, level=plan.level) | plan.summary(), folder / "summary.json"
+            provenance(plan.stock, level=plan.level) | plan.to_dict(), folder / "summary.json"
         )
 
 

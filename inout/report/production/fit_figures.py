@@ -24,6 +24,20 @@ def plot_curves(*fits: Fit, lang: str = "en") -> Figure:
 
     The points are those of the first fit. A single fit with an area or an environment also
     shows its curves at their lowest and highest values.
+
+    Parameters
+    ----------
+    *fits
+        One or several results of `production.fit`.
+    lang
+        ``en`` or ``fr``.
+
+    Examples
+    --------
+    >>> import inout
+    >>> series = inout.read_series("fifteen-periods")
+    >>> fitted = inout.production.fit(series, "fox")
+    >>> plot_curves(fitted).savefig("figure.png")
     """
     if not fits:
         raise InputError("Give one fit or more to plot.")
@@ -45,7 +59,22 @@ def plot_curves(*fits: Fit, lang: str = "en") -> Figure:
 
 @house_style()
 def plot_periods(periods: Periods, lang: str = "en") -> Figure:
-    """Each period's points, line and yield curve."""
+    """Each period's points, line and yield curve.
+
+    Parameters
+    ----------
+    periods
+        The result of `production.fit_periods`.
+    lang
+        ``en`` or ``fr``.
+
+    Examples
+    --------
+    >>> import inout
+    >>> halibut = inout.read_series("halibut")
+    >>> periods = inout.production.fit_periods(halibut, [(1921, 1941), (1942, 1957)])
+    >>> plot_periods(periods).savefig("figure.png")
+    """
     figure, panels = _curve_figure(periods.fits[0], Language(lang))
     styles = zip(periods.fits, periods.levels.index, cycle(PALETTE), cycle(_MARKERS))
     for fit, name, colour, marker in styles:
@@ -102,7 +131,22 @@ def _finish(figure: Figure, panels: list[Axes], fits: tuple[Fit, ...]) -> Figure
 
 @house_style()
 def plot_fit(fit: Fit, lang: str = "en") -> Figure:
-    """Observed and fitted values, the residuals, and the biomass of a dynamic model."""
+    """Observed and fitted values, the residuals, and the biomass of a dynamic model.
+
+    Parameters
+    ----------
+    fit
+        A result of `production.fit`.
+    lang
+        ``en`` or ``fr``.
+
+    Examples
+    --------
+    >>> import inout
+    >>> series = inout.read_series("fifteen-periods")
+    >>> fitted = inout.production.fit(series, "fox")
+    >>> plot_fit(fitted).savefig("figure.png")
+    """
     say, series = Language(lang), fit.series
     dynamic, by_year = "biomass" in series, "year" in series.dims
     figure, panels = new_figure(say, columns=2 + dynamic)
@@ -134,7 +178,24 @@ def _biomass(panel: Axes, fit: Fit, say: Language) -> None:
 
 @house_style()
 def plot_implied(fit: Fit, implied: xr.DataArray | None = None, lang: str = "en") -> Figure:
-    """The area or environment given, beside the one that would give each year's catch; and α."""
+    """The area or environment given, beside the one that would give each year's catch; and α.
+
+    Parameters
+    ----------
+    fit
+        A fit of ``inaccessible_area`` or ``inaccessible_environment``.
+    implied
+        Its ``implied_covariate()``, if that is at hand.
+    lang
+        ``en`` or ``fr``.
+
+    Examples
+    --------
+    >>> import inout
+    >>> series, ties = inout.read_series("atlantic-yellowfin"), {"k": "msy/0.3", "b0": "0.9*k"}
+    >>> fitted = inout.production.fit(series, "inaccessible_area", fixed=ties)
+    >>> plot_implied(fitted).savefig("figure.png")
+    """
     say = Language(lang)
     implied = fit.implied_covariate() if implied is None else implied
     figure, (left, right) = new_figure(say, columns=2)

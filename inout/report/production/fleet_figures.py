@@ -18,6 +18,21 @@ def plot_isopleths(states: xr.Dataset, lang: str = "en") -> Figure:
     """Total yield over the efforts of two gears, and the lines past which a species is lost.
 
     ``states`` comes from `Community.equilibrium`, with a list of efforts for two gears.
+
+    Parameters
+    ----------
+    states
+        The equilibria.
+    lang
+        ``en`` or ``fr``.
+
+    Examples
+    --------
+    >>> from inout.production import Community
+    >>> rates = {"k": [3000, 1100], "r": [0.4, 1.1], "catchability": [[1, 0], [0.2, 1]]}
+    >>> pair = Community(species=["cod", "redfish"], gears=["trawl", "line"], **rates)
+    >>> efforts = [0, 0.2, 0.4, 0.6]
+    >>> plot_isopleths(pair.equilibrium(trawl=efforts, line=efforts)).savefig("figure.png")
     """
     total, say = states["total_yield"], Language(lang)
     if total.ndim != 2 or min(total.shape) < 2 or not (total > 0).any():
@@ -45,7 +60,22 @@ def plot_isopleths(states: xr.Dataset, lang: str = "en") -> Figure:
 
 @house_style()
 def plot_shared_fleet(shares: xr.Dataset, lang: str = "en") -> Figure:
-    """The result of `share_fleet`: effort by tactic and catch by resource, against fleet size."""
+    """The result of `share_fleet`: effort by tactic and catch by resource, against fleet size.
+
+    Parameters
+    ----------
+    shares
+        The result of `production.share_fleet`.
+    lang
+        ``en`` or ``fr``.
+
+    Examples
+    --------
+    >>> from inout import production as p
+    >>> stocks = [p.Resource("A", k=1000, r=1), p.Resource("B", k=1000, r=0.5)]
+    >>> tactics = [p.Tactic("net", {"A": 0.01}), p.Tactic("line", {"B": 0.01})]
+    >>> plot_shared_fleet(p.share_fleet(stocks, tactics, range(100))).savefig("figure.png")
+    """
     say = Language(lang)
     figure, panels = new_figure(say, columns=2)
     for panel, name in zip(panels, ("effort", "catch"), strict=True):
@@ -55,7 +85,23 @@ def plot_shared_fleet(shares: xr.Dataset, lang: str = "en") -> Figure:
 
 @house_style()
 def plot_fleets(history: xr.Dataset, lang: str = "en") -> Figure:
-    """The result of `simulate_fleets`: effort and returns by tactic, biomass and catch."""
+    """The result of `simulate_fleets`: effort and returns by tactic, biomass and catch.
+
+    Parameters
+    ----------
+    history
+        The result of `production.simulate_fleets`.
+    lang
+        ``en`` or ``fr``.
+
+    Examples
+    --------
+    >>> from inout import production as p
+    >>> stocks = [p.Resource("A", k=1000, r=1), p.Resource("B", k=1000, r=0.5)]
+    >>> tactics = [p.Tactic("net", {"A": 0.01}), p.Tactic("line", {"B": 0.01})]
+    >>> fleets = [p.FleetType("canoes", 60, ["net", "line"])]
+    >>> plot_fleets(p.simulate_fleets(stocks, tactics, fleets, 20)).savefig("figure.png")
+    """
     say = Language(lang)
     figure, panels = new_figure(say, 2, 2, height=2.8)
     history = history.assign(effort=history["effort"].sum("fleet"))

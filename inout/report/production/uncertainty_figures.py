@@ -13,7 +13,22 @@ from inout.report.style import BLUE, INK, SKY, VERMILION, house_style, new_figur
 
 @house_style()
 def plot_profiles(*profiles: xr.Dataset, lang: str = "en") -> Figure:
-    """Each profile, with the threshold under which its interval lies."""
+    """Each profile, with the threshold under which its interval lies.
+
+    Parameters
+    ----------
+    *profiles
+        Results of `production.profile`.
+    lang
+        ``en`` or ``fr``.
+
+    Examples
+    --------
+    >>> import inout
+    >>> series = inout.read_series("fifteen-periods")
+    >>> fitted = inout.production.fit(series, "fox")
+    >>> plot_profiles(inout.production.profile(fitted)).savefig("figure.png")
+    """
     if not profiles:
         raise InputError("Give one profile or more to plot.")
     say = Language(lang)
@@ -37,7 +52,22 @@ def plot_profiles(*profiles: xr.Dataset, lang: str = "en") -> Figure:
 
 @house_style()
 def plot_region(fit: Fit, region: xr.Dataset, lang: str = "en") -> Figure:
-    """The joint confidence region of MSY and its effort, around the estimate."""
+    """The joint confidence region of MSY and its effort, around the estimate.
+
+    Parameters
+    ----------
+    fit, region
+        A fit, and its `production.joint_region`.
+    lang
+        ``en`` or ``fr``.
+
+    Examples
+    --------
+    >>> import inout
+    >>> series = inout.read_series("fifteen-periods")
+    >>> fitted = inout.production.fit(series, "fox")
+    >>> plot_region(fitted, inout.production.joint_region(fitted)).savefig("figure.png")
+    """
     say, threshold = Language(lang), float(region["threshold"])
     figure, (panel,) = new_figure(say, height=3.8)
     # The root is close to a cone, which interpolates well between the points of the grid.
@@ -56,7 +86,22 @@ def plot_region(fit: Fit, region: xr.Dataset, lang: str = "en") -> Figure:
 
 @house_style()
 def plot_bootstrap(result: xr.Dataset, lang: str = "en") -> Figure:
-    """The replicates of MSY and its effort, with their percentile intervals."""
+    """The replicates of MSY and its effort, with their percentile intervals.
+
+    Parameters
+    ----------
+    result
+        That of `production.bootstrap`.
+    lang
+        ``en`` or ``fr``.
+
+    Examples
+    --------
+    >>> import inout
+    >>> series = inout.read_series("fifteen-periods")
+    >>> fitted = inout.production.fit(series, "fox")
+    >>> plot_bootstrap(inout.production.bootstrap(fitted, 50)).savefig("figure.png")
+    """
     say = Language(lang)
     names = [name for name in REFERENCE_POINTS if name in result["quantity"]]
     names = names or list(result["quantity"].values[:2])

@@ -70,7 +70,7 @@ def _sampled(seen: Observations, start: Array) -> tuple[Array, Array, Array]:
     """Each sample's weights on the years and ages, its share and that share's variance."""
     assert seen.stock.samples is not None
     fish, local, arcsine_variance = seen.samples
-    composition = age_composition(seen.stock.data.catch_n.values[0])
+    composition = age_composition(seen.data.catch_n.values[0])
     years, ages = composition.shape
     rows = []
     for year, age in np.argwhere(fish > 0):

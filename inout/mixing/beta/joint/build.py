@@ -78,7 +78,7 @@ def joint_model(seen: Observations, visits_vary: bool) -> StateSpaceModel:
 
 
 def _has_sampled_ages(seen: Observations) -> bool:
-    return seen.stock.sampled.age.nunique() > 1
+    return seen.sampled.age.nunique() > 1
 
 
 def _usual(logs: Array, seen: np.ndarray) -> Array:
@@ -88,8 +88,8 @@ def _usual(logs: Array, seen: np.ndarray) -> Array:
 
 def _data(seen: Observations) -> dict[str, Any]:
     stock, years = seen.stock, np.arange(seen.catch.shape[1])
-    before, catch = np.maximum(years - 1, 0), stock.data.catch_n.values
-    m = np.maximum(np.hstack(stock.data.m.values), 1e-6)
+    before, catch = np.maximum(years - 1, 0), seen.data.catch_n.values
+    m = np.maximum(np.hstack(seen.data.m.values), 1e-6)
     log_effort = np.ma.masked_invalid(np.log(seen.effort))
     data = {
         "later": years > 0,

@@ -51,7 +51,7 @@ def diagnostics(seen: Observations, both: BothModels) -> xr.Dataset:
     if has_effort.sum() > 1:
         trend = np.polyfit(np.flatnonzero(has_effort), fit.states["log_q"][has_effort, 0], 1)[0]
         variables |= {"sd_effort": sd_effort, "creep": ((), np.expm1(trend), {"units": "1/year"})}
-    return xr.Dataset(variables, {d: seen.stock.data[d].values for d in ("zone", "year", "age")})
+    return xr.Dataset(variables, {d: seen.data[d].values for d in ("zone", "year", "age")})
 
 
 def _movement_score(profile: Profile) -> float:

@@ -1,12 +1,14 @@
 """Fit the joint model to a stock, and label the result."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+import joblib
 import numpy as np
 import xarray as xr
 from scipy.special import chdtri
 
 from inout.arrays import Array
+from inout.display import Part, Shown
 from inout.errors import InputError
 from inout.messages import Note, note
 from inout.mixing.beta import margin
@@ -20,8 +22,8 @@ PROFILE_BETAS = np.arange(1001) / 1000
 MODELS = ("steady", "varying")
 
 
-@dataclass(frozen=True, eq=False)
-class JointFit:
+@dataclass(frozen=True, eq=False, repr=False)
+class JointFit(Shown):
     """The joint model's β, with its verdict and diagnostics.
 
     Attributes
@@ -40,6 +42,15 @@ class JointFit:
     beta: Estimate
     data: xr.Dataset = field(default_factory=xr.Dataset)
     evidence: tuple[str, ...] = ()
+
+    def _view(self) -> list[Part]:
+        evidence = [f"  It rests on: {', '.join(self.evidence)}."] * bool(self.evidence)
+        return ["The joint model", *self.beta._view(), *evidence]
+
+
+# An assessment, its advice and its sampling plan all ask for the same fit.
+KEPT_FITS = 32
+fits: dict[str, JointFit] = {}
 
 
 def fit_joint(stock: Stock, level: float = 0.9, near: float | None = None) -> JointFit:
@@ -60,14 +71,26 @@ def fit_joint(stock: Stock, level: float = 0.9, near: float | None = None) -> Jo
         raise InputError(f"level: found {level}. Give a share between 0 and 1, such as 0.9.")
     if reasons := rules.unfit(stock):
         return _declined(reasons)
-    # These load CasADi.
+    from inout.mixing.beta.joint.build import joint_model  # this loads CasADi
+
+    seen = Observations(stock)
+    model, extent = joint_model(seen, visits_vary=False), stock.extent
+    key = joblib.hash((model.density, model.data, model.parameters, extent, level, near))
+    if (fit := fits.get(key)) is None:
+        fit = fits[key] = _fitted(seen, level, near)
+        if len(fits) > KEPT_FITS:
+            del fits[next(iter(fits))]
+    return replace(fit, data=fit.data.copy(deep=True))
+
+
+def _fitted(seen: Observations, level: float, near: float | None) -> JointFit:
     from inout.mixing.beta.joint.build import joint_model
     from inout.mixing.beta.joint.diagnostics import diagnostics
     from inout.mixing.beta.joint.posterior import BothModels, Posterior
     from inout.mixing.beta.joint.profile import profile_over_share
     from inout.statespace.search import one_thread
 
-    seen, weights, profile, posteriors = Observations(stock), _weights(stock), None, []
+    weights, profile, posteriors = _weights(seen), None, []
     with one_thread():
         for visits in tracked(MODELS, "The joint model"):
             profile = profile_over_share(joint_model(seen, visits == "varying"), profile, near)
@@ -78,7 +101,7 @@ def fit_joint(stock: Stock, level: float = 0.9, near: float | None = None) -> Jo
         data = diagnostics(seen, both)
     width = margin.margin(level, seen.effective_fish)
     found = np.vstack([both.values, both.limits(level, width)])
-    data.update(_shares(stock, found))
+    data.update(_shares(seen, found))
     own = np.array([[model.values[0], *model.limits(level)[:, 0]] for model in posteriors])
     data.update(_with_limits("model_beta", ("visits",), own.T))
     data["margin"] = width
@@ -98,23 +121,25 @@ def fit_joint(stock: Stock, level: float = 0.9, near: float | None = None) -> Jo
     estimate = Estimate(*found[:, 0].tolist())
     for status, reason in rules.doubts(seen, data, both, both.limits(margin.LEVEL, standard)[:, 0]):
         estimate = estimate.doubted(status, reason)
+    data = data.reindex(age=seen.stock.extent.ages, method="ffill")
+    data["catch_residual"] = data.catch_residual.where(data.age <= seen.ages[-1])
     return JointFit(estimate, data, seen.evidence)
 
 
-def _weights(stock: Stock) -> Array:
+def _weights(seen: Observations) -> Array:
     """Zone A's catch as weights: of the period, the reference years, each year and each age."""
-    catch = stock.data.catch_n.values[0]
+    catch = seen.data.catch_n.values[0]
     catch = catch + 1e-12 * catch.mean()  # a year or an age with no catch takes a plain mean
     years, ages = catch.shape
-    is_reference = np.isin(stock.extent.years, stock.extent.reference_years)
+    is_reference = np.isin(seen.data.year, seen.stock.extent.reference_years)
     by_years = np.vstack([np.ones(years), is_reference, np.eye(years)])[:, :, None]
     weights = np.vstack([by_years * catch, np.eye(ages)[:, None] * catch]).reshape(-1, catch.size)
     return weights / weights.sum(axis=1, keepdims=True)
 
 
-def _shares(stock: Stock, found: Array) -> dict[str, tuple[tuple[str, ...], Array]]:
+def _shares(seen: Observations, found: Array) -> dict[str, tuple[tuple[str, ...], Array]]:
     """Label the values and limits, which follow `_weights` and then run over years and ages."""
-    years, ages = len(stock.extent.years), len(stock.extent.ages)
+    years, ages = seen.catch.shape[1:]
     _, reference, by_year, by_age, cells = np.hsplit(found, np.cumsum([1, 1, years, ages]))
     return {
         **_with_limits("beta_reference", (), reference[:, 0]),

@@ -5,11 +5,13 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from inout.arrays import Array
 from inout.stock import Stock, TuningFleet
 from inout.stock.labelled import PLUS_AGE
 
+MOST_AGES = 15  # the time goes as the cube of the ages, and the oldest tell little
 RARE = 0.01  # of a zone's catch
 USUAL_HAUL_SD = 0.05
 FEWEST_REPEATS = 5
@@ -36,6 +38,25 @@ class Observations:
 
     stock: Stock
 
+    @property
+    def ages(self) -> list[int]:
+        """The ages that are followed. The last stands for any that are older."""
+        return self.stock.extent.ages[:MOST_AGES]
+
+    @cached_property
+    def data(self) -> xr.Dataset:
+        """The stock's dataset at those ages. A plus group takes the catch of the older ones."""
+        whole = self.stock.data
+        data = whole.sel(age=self.ages).copy(deep=True)
+        if self.stock.extent.plus_group:
+            data.catch_n[..., -1] = whole.catch_n.sel(age=slice(self.ages[-1], None)).sum("age")
+        return data
+
+    @cached_property
+    def sampled(self) -> pd.DataFrame:
+        """The rows of the samples."""
+        return self.stock.sampled.assign(age=lambda rows: rows.age.clip(upper=self.ages[-1]))
+
     @cached_property
     def catch(self) -> Array:
         """The catches as they were reported.
@@ -43,7 +64,7 @@ class Observations:
         At an age that is rarely caught, a zero means too few to be sampled. At any other it means
         that nobody looked, and is left out.
         """
-        catch, observed = self.stock.data.catch_n.values, self.stock.data.observed.values
+        catch, observed = self.data.catch_n.values, self.data.observed.values
         by_age = catch.sum(axis=1, keepdims=True)
         is_rare = by_age < RARE * by_age.sum(axis=-1, keepdims=True)
         return np.where(observed & ((catch > 0) | is_rare), catch, np.nan)
@@ -51,12 +72,12 @@ class Observations:
     @cached_property
     def is_open(self) -> np.ndarray:
         """By zone and year, whether there was fishing."""
-        return self.stock.data.catch_n.values.sum(axis=-1) > 0
+        return self.data.catch_n.values.sum(axis=-1) > 0
 
     @cached_property
     def effort(self) -> Array:
         """Zone A's landings over the reference fleet's CPUE."""
-        data, fleet = self.stock.data, self.stock.reference_fleet
+        data, fleet = self.data, self.stock.reference_fleet
         cpue = np.nan if fleet is None else data.cpue.sel(fleet=fleet).values
         effort = data.landings.values[0] / cpue
         return np.where(effort > 0, effort, np.nan)
@@ -84,14 +105,14 @@ class Observations:
             "catches": True,
             "fleet": np.isfinite(self.effort).any(),
             "surveys": self.surveys,
-            "samples": len(self.stock.sampled),
+            "samples": len(self.sampled),
         }
         return tuple(kind for kind, is_held in held.items() if is_held)
 
     def _survey(self, zone: str, fleet: TuningFleet) -> Survey:
         extent, index = self.stock.extent, fleet.index.reset_coords(drop=True)
         sees = fleet.stock or ("zone_a" if zone == "local" else "global")
-        time, (first, *_, last) = (fleet.start + fleet.end) / 2, extent.ages
+        time, (first, *_, last) = (fleet.start + fleet.end) / 2, self.ages
         if "age" not in index.dims:
             sam = self.stock.zones[zone].sam
             kind = sam.biomass_index.get(fleet.name, "ssb") if sam else "ssb"
@@ -111,7 +132,7 @@ class Observations:
 
     def _weight(self, zone: str, kind: str) -> Array:
         """Where the stock has no maturity, an index of spawners is one of all its biomass."""
-        data = self.stock.data.sel(zone=zone)
+        data = self.data.sel(zone=zone)
         own = (
             data.catch_wt if kind in ("fishable", "catch") else data.stock_wt.fillna(data.catch_wt)
         )
@@ -126,10 +147,10 @@ class Observations:
 
         A last column holds the fish of no known age.
         """
-        extent, rows = self.stock.extent, self.stock.sampled
-        place = rows.age.fillna(extent.ages[-1] + 1) - extent.ages[0]
+        extent, rows = self.stock.extent, self.sampled
+        place = rows.age.fillna(self.ages[-1] + 1) - self.ages[0]
         cells = (rows.year - extent.years[0]).to_numpy(int), place.to_numpy(int)
-        fish, local, squares = np.zeros((3, len(extent.years), len(extent.ages) + 1))
+        fish, local, squares = np.zeros((3, len(extent.years), len(self.ages) + 1))
         for total, counts in ((fish, rows.fish), (local, rows.local), (squares, rows.fish**2)):
             np.add.at(total, cells, counts.to_numpy())
         between_hauls = self.haul_sd**2 * squares / np.maximum(fish, 1e-9) ** 2
@@ -146,7 +167,7 @@ class Observations:
         """As given, or else from the scatter between the hauls of one year and age."""
         if (samples := self.stock.samples) and samples.haul_sd is not None:
             return samples.haul_sd
-        return _scatter(self.stock.sampled)
+        return _scatter(self.sampled)
 
 
 def _scatter(rows: pd.DataFrame) -> float:
