@@ -1,7 +1,7 @@
 """How stocks and results show themselves: in a terminal, in a notebook, and as a figure."""
 
 from html import escape
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pandas as pd
 
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MOST_ROWS = 25
-Part = str | pd.DataFrame
+Part: TypeAlias = str | pd.DataFrame
 
 
 class Shown:

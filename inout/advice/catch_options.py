@@ -148,8 +148,11 @@ def forecast_of(
         ]
     )
     last_catch = float(history.assessed.data.catch.sel(year=history.last_year))
-    before = {"catch": last_catch, "tac": history.settings.tac.get(zone)}
-    for name, tonnes in (before | {"advice": history.settings.previous_advice.get(zone)}).items():
+    before = {"catch": last_catch} | {
+        name: getattr(history.settings, setting).get(zone)
+        for name, setting in (("tac", "tac"), ("advice", "previous_advice"))
+    }
+    for name, tonnes in before.items():
         table[f"{name}_change"] = table.catch / (tonnes or np.nan) - 1
     table["note"] = table.pop("note")
     years = [

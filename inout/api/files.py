@@ -90,6 +90,8 @@ def read_flstock(
 
     Examples
     --------
+    This file holds zone A of the simulated stock ``demo``.
+
     >>> from importlib.resources import files
     >>> stock = read_flstock(files("inout.io.flr") / "simulated.rds")
     >>> stock.catch_n.shape, stock.attrs["plusgroup"]

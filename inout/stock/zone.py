@@ -64,7 +64,7 @@ class Zone(Shown):
         Whether the last age holds all older fish.
     """
 
-    catch_numbers: TableLike = None  # type: ignore[assignment]
+    catch_numbers: TableLike = None
     catch_weights: TableLike | None = None
     terminal_f: TableLike | None = None
     landings: TableLike | None = None

@@ -150,21 +150,21 @@ def read_columns(
     """
     keys = given(locals(), Selection.model_fields)
     selection = validated(Selection, keys | {"path": fspath(path)}, "")
-    sheet = Reader(Path()).sheet(selection)
-    layout = _layout_with(sheet, selection.columns.year or "year", "year")
-    headings = _numeric_columns(sheet, layout, names and names_in(names))
+    page = Reader(Path()).sheet(selection)
+    layout = _layout_with(page, selection.columns.year or "year", "year")
+    headings = _numeric_columns(page, layout, names and names_in(names))
     problems: list[str] = []
     rows: dict[Any, Row] = {}
-    chosen = filter_rows(sheet, layout, layout.body, selection.where)
+    chosen = filter_rows(page, layout, layout.body, selection.where)
     first, last = selection.years or (0, np.inf)
-    for labels, row in labelled_rows(sheet, layout, chosen, problems):
+    for labels, row in labelled_rows(page, layout, chosen, problems):
         if (year := labels["year"]) is None or not first <= year <= last:
             continue
         if (earlier := rows.setdefault(year, row)) is not row:
-            also = sheet.place(earlier)
-            problems.append(f"{sheet.at(row)}: year {year} is given twice, here and at {also}.")
-    problems += stray_years({year: sheet.at(row) for year, row in rows.items()})
-    frame = _frame(sheet, list(rows.values()), headings, selection, problems)
+            also = page.place(earlier)
+            problems.append(f"{page.at(row)}: year {year} is given twice, here and at {also}.")
+    problems += stray_years({year: page.at(row) for year, row in rows.items()})
+    frame = _frame(page, list(rows.values()), headings, selection, problems)
     frame.index = pd.Index(list(rows), name="year")
     return frame.sort_index()
 

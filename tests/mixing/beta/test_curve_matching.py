@@ -10,8 +10,7 @@ import inout
 from inout.messages import collect_notes
 from inout.mixing.beta.curve_matching import CurveMatch, match_curve
 from inout.mixing.beta.effort import effort_series
-from inout.mixing.beta.estimate import _compare, estimate_beta
-from inout.mixing.beta.joint import JointFit
+from inout.mixing.beta.estimate import _doubted_beside, estimate_beta
 from inout.mixing.beta.production_fit import ProductionFit
 from inout.mixing.yields.curves import BETAS
 from inout.mixing.yields.reference_years import reference_state
@@ -144,19 +143,12 @@ def test_a_dynamic_fit_can_stand_in_for_the_equilibrium_one():
     assert dynamic.beta.lower < at_equilibrium < dynamic.beta.upper
 
 
-@pytest.mark.parametrize(
-    ("matched", "joint_status", "matched_status"),
-    [
-        (inout.Estimate(0.35, 0.2, 0.5), "estimated", "estimated"),
-        (inout.Estimate(0.55, 0.35, 0.7), "estimated", "weak"),
-        (inout.Estimate(0.8, 0.7, 0.9), "weak", "weak"),
-        (inout.Estimate(0.8, 0.7, 0.9, "weak"), "estimated", "weak"),
-    ],
-)
-def test_estimators_that_disagree(matched, joint_status, matched_status):
-    joint = JointFit(inout.Estimate(0.3, 0.2, 0.4), None)
-    joint, matches = _compare(joint, {"fox": CurveMatch(matched)})
-    assert (joint.beta.status, matches["fox"].beta.status) == (joint_status, matched_status)
+@pytest.mark.parametrize(("matched", "status"), [(0.45, "estimated"), (0.55, "weak")])
+def test_curve_matching_is_doubted_far_from_the_joint_model(matched, status):
+    joint = inout.Estimate(0.3, 0.2, 0.4)
+    assert (
+        _doubted_beside(joint, CurveMatch(inout.Estimate(matched, 0.35, 0.7))).beta.status == status
+    )
 
 
 @pytest.mark.parametrize(

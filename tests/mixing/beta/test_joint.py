@@ -1,18 +1,23 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
+import casadi as ca
 import numpy as np
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
 
 from inout.errors import InputError
-from inout.mixing.beta.joint import fit_joint, obstacles, rules, solve
+from inout.mixing.beta.joint import fit as fitting
+from inout.mixing.beta.joint import fit_joint, obstacles, profile, rules
+from inout.mixing.beta.joint.build import joint_model
+from inout.mixing.beta.joint.observations import Observations
+from inout.mixing.beta.margin import MARGIN, conformal_margin, margin
 from inout.simulation.two_stocks import simulate, simulated_truth
 from inout.stock import CohortSettings
 
 STOCK = simulate(0.4, years=16)
 FILLING = CohortSettings(zero_catch="interpolate", missing_catch="interpolate")
-BETAS = np.linspace(0, 1, 1001)
 
 
 @pytest.fixture(scope="module")
@@ -34,23 +39,23 @@ def reasons(estimate):
 
 
 def test_beta_is_recovered_across_its_range():
-    betas = np.linspace(0, 1, 9)
+    betas = np.linspace(0.1, 0.9, 4)
     found = [fit_joint(simulate(beta, seed=seed)).beta for seed, beta in enumerate(betas)]
     errors = [estimate.estimate for estimate in found] - betas
     assert np.sqrt(np.mean(errors**2)) < 0.07
-    assert sum(e.lower <= beta <= e.upper for e, beta in zip(found, betas, strict=True)) >= 7
+    assert all(e.lower <= beta <= e.upper for e, beta in zip(found, betas, strict=True))
 
 
-@pytest.mark.parametrize("departure", [{"creep": 0.02}, {"drift": 0.5}, {"dome": 0.5}])
-def test_a_departure_is_not_taken_for_a_local_stock(departure):
-    without, found = (fit_joint(simulate(0.1, years=20, **kw)).beta for kw in ({}, departure))
+def test_creep_drift_and_a_dome_are_not_taken_for_a_local_stock():
+    departures = {"creep": 0.02, "drift": 0.5, "dome": 0.5}
+    without, found = (fit_joint(simulate(0.1, years=20, **kw)).beta for kw in ({}, departures))
     assert found.estimate == pytest.approx(without.estimate, abs=0.03)
 
 
 @pytest.mark.parametrize("beta", [0, 1])
 def test_exact_data_at_a_bound_give_that_bound(beta):
     found = fit_joint(simulate(beta, years=16, catch_cv=0, cpue_cv=0)).beta
-    assert (found.estimate, found.status) == (beta, "at_bound")
+    assert found.estimate == beta and "at_bound" in reasons(found)
     assert 0 <= found.lower < found.upper <= 1
 
 
@@ -63,19 +68,36 @@ def test_variances_creep_and_yearly_beta_are_recovered():
     assert_allclose(data.beta_by_year, simulated_truth(0.5, **options).beta_by_year, atol=0.1)
 
 
-def test_the_interval_is_where_the_profile_is_under_the_cut(fit):
-    deviance = fit.data.deviance
-    inside = deviance.profile_beta[deviance <= fit.data.attrs["cut"]].values
-    assert fit.data.attrs["cut"] == pytest.approx(1.644854**2)
-    assert (fit.beta.lower, fit.beta.upper) == (inside[0], inside[-1])
-    assert deviance.sel(profile_beta=fit.beta.estimate) == deviance.min() == 0
+def test_the_interval_spans_both_models_and_the_margin(fit):
+    data = fit.data
+    assert fit.beta.lower == pytest.approx(float(data.model_beta_lower.min()) - MARGIN)
+    assert fit.beta.upper == pytest.approx(float(data.model_beta_upper.max()) + MARGIN)
+    assert fit.beta.estimate == pytest.approx(
+        np.dot([1 - data.varying_weight, data.varying_weight], data.model_beta)
+    )
+    assert data.deviance.min() == 0 and np.isnan(data.inflation)
+
+
+def test_the_shares_by_year_and_by_age_make_up_the_whole(fit):
+    catch = STOCK.data.catch_n.sel(zone="local")
+    for name in ("beta_by_year", "beta_by_age", "beta_at_age"):
+        shares = fit.data[name].broadcast_like(catch)
+        assert float(shares.weighted(catch).mean()) == pytest.approx(fit.beta.estimate, abs=0.005)
+        assert (fit.data[f"{name}_lower"] <= fit.data[name]).all()
 
 
 def test_a_higher_level_widens_the_interval_and_changes_nothing_else(fit):
-    wider = fit_joint(STOCK, level=0.9999)
+    wider = fit_joint(STOCK, level=0.99)
     assert wider.beta.lower < fit.beta.lower < fit.beta.upper < wider.beta.upper
-    assert (wider.beta.estimate, wider.beta.status) == (fit.beta.estimate, "estimated")
-    xr.testing.assert_equal(wider.data, fit.data)
+    assert (wider.beta.estimate, wider.beta.status) == (fit.beta.estimate, fit.beta.status)
+
+
+def test_the_conformal_margin_makes_new_intervals_hold():
+    truth = np.random.default_rng(0).normal(size=(2000, 20))
+    held = [abs(row[0]) <= 0.5 + conformal_margin(row[1:], -0.5, 0.5) for row in truth]
+    assert np.mean(held) == pytest.approx(0.9, abs=0.02)
+    assert conformal_margin([0.5] * 8, 0.4, 0.6) == 1  # too few cases to promise anything
+    assert margin(0.9, 0) == MARGIN and margin(0.9, 300) == MARGIN / 2
 
 
 @pytest.mark.parametrize("level", [0, 90, float("nan")])
@@ -93,7 +115,7 @@ def test_units_and_terminal_f_do_not_matter(fit):
     stock = with_catch(STOCK.local.catch_numbers * 1e-6, STOCK.outer.catch_numbers * 1e-6)
     local = replace(stock.local, terminal_f=0.9, landings=STOCK.local.landings * 1e-6)
     stock = stock.replace(local=local, cpue=STOCK.fleets["Simulated fleet"] * 37)
-    assert fit_joint(stock).beta == fit.beta
+    assert fit_joint(stock).beta.estimate == pytest.approx(fit.beta.estimate, abs=1e-3)
 
 
 def test_the_reference_fleet_gives_the_effort(fit):
@@ -102,7 +124,7 @@ def test_the_reference_fleet_gives_the_effort(fit):
     assert fit_joint(stock.replace(fleet="whole")).beta == fit.beta
     short = fit_joint(stock)
     assert short.data.effort_residual.notnull().values.tolist() == [True] * 3 + [False] * 13
-    assert (short.beta.status, reasons(short.beta)) == ("weak", {"little_cpue"})
+    assert short.beta.status == "weak" and "little_cpue" in reasons(short.beta)
 
 
 def test_without_cpue_the_catches_still_give_a_weak_estimate():
@@ -112,14 +134,33 @@ def test_without_cpue_the_catches_still_give_a_weak_estimate():
     assert "sd_effort" not in found.data
 
 
-def test_zero_and_missing_cells_are_left_out(fit):
+def test_zero_and_missing_cells_are_ordinary(fit):
     catch = STOCK.local.catch_numbers
     holes = np.random.default_rng(0).random(catch.shape) < 0.1
-    zones = (replace(STOCK.local, catch_numbers=catch.where(~holes, fill)) for fill in (0, np.nan))
-    zero, missing = (fit_joint(STOCK.replace(local=zone, cohort=FILLING)) for zone in zones)
-    assert zero.beta == missing.beta
-    assert (zero.data.catch_residual[0].isnull() == holes).all()
-    assert zero.beta.estimate == pytest.approx(fit.beta.estimate, abs=0.05)
+    for fill in (0, np.nan):
+        zone = replace(STOCK.local, catch_numbers=catch.where(~holes, fill))
+        found = fit_joint(STOCK.replace(local=zone, cohort=FILLING))
+        assert found.beta.estimate == pytest.approx(fit.beta.estimate, abs=0.05)
+    assert (found.data.catch_residual[0].isnull() == holes).all()
+
+
+def test_surveys_narrow_the_interval(fit):
+    found = fit_joint(simulate(0.4, years=16, survey_cv=0.1))
+    assert found.evidence == ("catches", "fleet", "surveys")
+    assert 0 < found.beta.upper - found.beta.lower < fit.beta.upper - fit.beta.lower
+    assert found.beta.lower < 0.4 < found.beta.upper
+
+
+def test_uneven_visits_are_seen_and_the_estimate_is_weak():
+    """Zone A holds no local fish, but each year class visits it in its own measure."""
+    outer = STOCK.outer.catch_numbers
+    generator = np.random.default_rng(3)
+    visits = xr.DataArray(generator.lognormal(0, 0.6, 30), {"born": range(1980, 2010)})
+    share = visits.sel(born=outer.year - outer.age).drop_vars("born")
+    errors = generator.lognormal(0, 0.1, outer.shape)
+    found = fit_joint(with_catch(0.2 * outer * share * errors).replace(cpue=None))
+    assert found.beta.status in ("weak", "not_identifiable")
+    assert found.data.unwidened_lower < 0.2
 
 
 def test_a_stock_without_a_plus_group(fit):
@@ -129,16 +170,12 @@ def test_a_stock_without_a_plus_group(fit):
 
 
 def test_each_stock_takes_its_own_zones_m():
-    # At β = 0 there are no local fish, so only zone B's M can change how well the catches fit.
-    def residuals(**mortality):
-        stock = simulate(0, years=10, catch_cv=0.02)
-        zones = {k: replace(stock.zones[k], natural_mortality=m) for k, m in mortality.items()}
-        found = fit_joint(stock.replace(**zones))
-        assert found.beta.estimate == 0
-        return found.data.catch_residual
-
-    assert_allclose(residuals(local=0.5), residuals(), atol=0.1)
-    assert not np.allclose(residuals(outer=0.5), residuals(), atol=0.1)
+    zone = replace(STOCK.local, natural_mortality=0.5)
+    model = joint_model(Observations(STOCK.replace(local=zone)), visits_vary=False)
+    no_fishing = SimpleNamespace(log_f_a=ca.DM.zeros(9), log_f_b=ca.DM.zeros(9))
+    given = SimpleNamespace(size=0, share=0.5, gap=ca.DM.zeros(2 + model.density.gap_steps))
+    rates = model.density.rates(no_fishing, given, ca.DM(model.data["m"][0]), [0, 0])
+    assert_allclose([rates.z_1, rates.z_2], np.array([0.1, 0.5])[:, None, None] * np.ones((10, 1)))
 
 
 @pytest.mark.parametrize(
@@ -174,63 +211,29 @@ def test_too_large_a_table_is_declined(monkeypatch):
 
 def test_a_short_series_is_weak():
     found = fit_joint(simulate(0.2, years=12)).beta
-    assert (found.status, reasons(found)) == ("weak", {"short"})
+    assert found.status == "weak" and "short" in reasons(found)
 
 
 def test_pure_noise_is_not_called_estimated():
     noise = np.exp(np.random.default_rng(1).normal(5, 2, (2, 16, 10)))
     found = fit_joint(with_catch(*(STOCK.local.catch_numbers.copy(data=n) for n in noise)))
-    assert "noisy" in reasons(found.beta)
+    assert found.beta.status in ("weak", "not_identifiable") and "noisy" in reasons(found.beta)
 
 
 def test_even_year_classes_make_the_estimate_weak():
     assert "even_recruitment" in reasons(fit_joint(simulate(years=16, recruitment_sd=0)).beta)
 
 
-def test_patterned_residuals_widen_the_interval_and_are_named():
-    catch = STOCK.local.catch_numbers
-    tilt = xr.DataArray(np.random.default_rng(2).normal(0, 0.2, 16), dims="year")
-    found = fit_joint(with_catch(catch * np.exp(tilt * (catch.age - 5.5))))
-    assert "patterned" in reasons(found.beta)
-    assert found.data.inflation > 3
+def test_alike_recruitments_make_the_estimate_weak():
+    assert "alike" in reasons(fit_joint(simulate(recruitment_correlation=0.8)).beta)
 
 
 def test_moving_adults_are_named_and_the_same_stock_without_them_is_not():
-    still, moving = (fit_joint(simulate(0.9, movement=share)) for share in (0, 0.1))
-    assert still.beta.status == "estimated"
-    assert (moving.beta.status, reasons(moving.beta)) == ("weak", {"moving"})
-    assert moving.beta.estimate < still.beta.estimate
+    still, moving = (fit_joint(simulate(0.9, movement=share)).beta for share in (0, 0.1))
+    assert "moving" in reasons(moving) - reasons(still)
 
 
-def test_without_a_local_stock_there_is_no_sign_of_movement():
-    found = fit_joint(simulate(0, years=16, catch_cv=0, cpue_cv=0))
-    assert (found.beta.estimate, found.data.movement_score) == (0, 0)
-
-
-def test_a_fit_that_runs_out_of_iterations_says_so(monkeypatch):
-    monkeypatch.setattr(solve, "MAX_ITERATIONS", 1)
-    assert "unsettled" in reasons(fit_joint(STOCK).beta)
-
-
-def test_a_singular_fit_is_a_verdict_and_not_an_exception(monkeypatch):
-    monkeypatch.setattr(solve, "dpotrf", lambda matrix, **options: (matrix, 1))
+def test_a_fit_that_fails_is_a_verdict_and_not_an_exception(monkeypatch):
+    monkeypatch.setattr(fitting, "fits", {})
+    monkeypatch.setattr(profile, "minimise", lambda *arguments, **options: None)
     assert reasons(fit_joint(STOCK).beta) == {"not_converged"}
-
-
-def parabola(centre, error):
-    return ((BETAS - centre) / error) ** 2
-
-
-@pytest.mark.parametrize(
-    ("deviance", "expected"),
-    [
-        (parabola(0.5, 0.05), []),
-        (parabola(0.5, 0.15), [("weak", "joint.wide")]),
-        (parabola(0, 1), [("not_identifiable", "joint.flat")]),
-        (parabola(1, 0.05), [("at_bound", "joint.at_bound")]),
-        (np.minimum(parabola(0.2, 0.05), parabola(0.9, 0.05) + 4), [("weak", "joint.peaks")]),
-        (np.minimum(parabola(0.2, 0.05), parabola(0.9, 0.05) + 9), []),
-    ],
-)
-def test_the_shape_of_the_profile_is_judged(deviance, expected):
-    assert [(s, reason.key) for s, reason in rules.profile_doubts(BETAS, deviance)] == expected

@@ -161,8 +161,11 @@ class JointYear:
             now.log_n_1[1:] - self._thinned(given.level, rates.z_1),
             now.log_n_2[1:] - self._thinned(given.level, rates.z_2),
         )
-        past = (PAST_MORTALITY_SD * np.arange(1, self.ages)) ** 2
-        log_sds = [0.5 * ca.log(ca.exp(2 * s) + past) for s in ca.vertsplit(_recruit_log_sd(given))]
+        past_variance = (PAST_MORTALITY_SD * np.arange(1, self.ages)) ** 2
+        log_sds = [
+            0.5 * ca.log(ca.exp(2 * s) + past_variance)
+            for s in ca.vertsplit(_recruit_log_sd(given))
+        ]
         _correlated(terms, errors, log_sds, ca.tanh(given.recruit_rho), first)
 
     def _survivors(self, left: Symbol) -> Symbol:
