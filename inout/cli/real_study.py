@@ -27,8 +27,8 @@ def study_real_fish(
     table = study.with_margins_left_out(table)
     write_csv(table, folder / "real_estimates.csv")
     scores = {"real": study.score_cases(table)}
-    margin = study.measured_margin(table)
-    tell(f"The margin from all the cases: {margin:.3f}")
+    margins = study.measured_margins(table)
+    tell("Margins from all the cases: " + ", ".join(f"{k} {v:.3f}" for k, v in margins.items()))
     if count := draws * len(assigned):
         runs = study.run_sampling(assigned, draws, seed, jobs)
         sampled = pd.DataFrame(with_progress(runs, count, "Samplings"))
@@ -37,4 +37,4 @@ def study_real_fish(
     for name, scored in scores.items():
         write_csv(scored, folder / f"{name}_scores.csv")
     spliced = table.case[table.kind == "splices"].nunique()
-    return {"pairs": spliced, "draws": draws, "margin": margin}, scores
+    return {"pairs": spliced, "draws": draws, "margins": margins}, scores

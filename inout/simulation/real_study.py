@@ -87,9 +87,13 @@ def _fitted(case: Case) -> Trial:
     return row | own | {"gain": float(fit.data.varying_gain)} | limits
 
 
-def measured_margin(rows: pd.DataFrame) -> float:
-    """The margin that these cases call for."""
-    return conformal_margin(rows.true_beta, rows.model_lower, rows.model_upper)
+def measured_margins(rows: pd.DataFrame) -> dict[str, float]:
+    """The margins that these cases call for: with no sign of trouble, and with one."""
+    kinds = {"clear": rows[rows.reasons == ""], "troubled": rows[rows.reasons != ""]}
+    return {
+        kind: conformal_margin(own.true_beta, own.model_lower, own.model_upper)
+        for kind, own in kinds.items()
+    }
 
 
 def with_margins_left_out(table: pd.DataFrame) -> pd.DataFrame:
@@ -98,7 +102,10 @@ def with_margins_left_out(table: pd.DataFrame) -> pd.DataFrame:
     A declined case counts as 0.5, with the interval 0 to 1.
     """
     fish = table.fish.str.split().map(set)
-    margin = fish.map(lambda own: measured_margin(table[fish.map(own.isdisjoint)]))
+    margin = [
+        measured_margins(table[fish.map(own.isdisjoint)])["troubled" if reasons else "clear"]
+        for own, reasons in zip(fish, table.reasons, strict=True)
+    ]
     lower, upper = (table.model_lower - margin).clip(0), (table.model_upper + margin).clip(upper=1)
     declined = upper - lower > FLAT_WIDTH
     is_weak = (upper - lower > WIDE_WIDTH) | (table.reasons != "")

@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 LEVEL = 0.9
-# `conformal_margin` of the real cases, as `inout study --real` prints it.
-MARGIN = 0.08
+# `conformal_margin` of the real cases, as `inout study --real` prints it. Fits that show a sign of
+# trouble miss by far more than the others, so each kind has its own.
+MARGINS = {"clear": 0.01, "troubled": 0.13}
 # So many fish, were they sampled one by one, halve the square of the margin.
 HALVING_FISH = 100
 
@@ -23,7 +24,11 @@ def conformal_margin(truth: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> fl
     return max(float(outside[rank - 1]), 0.0) if rank <= len(outside) else 1.0
 
 
-def margin(level: float, effective_fish: float) -> float:
+def margin(level: float, is_troubled: bool, effective_fish: float) -> float:
     """The measured margin, scaled to `level` as a normal error would be, and shrunk by samples."""
     to_level = float(ndtri((1 + level) / 2) / ndtri((1 + LEVEL) / 2))
-    return MARGIN * to_level / sqrt(1 + effective_fish / HALVING_FISH)
+    return (
+        MARGINS["troubled" if is_troubled else "clear"]
+        * to_level
+        / sqrt(1 + effective_fish / HALVING_FISH)
+    )

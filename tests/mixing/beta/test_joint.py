@@ -12,7 +12,7 @@ from inout.mixing.beta.joint import fit as fitting
 from inout.mixing.beta.joint import fit_joint, obstacles, profile, rules
 from inout.mixing.beta.joint.build import joint_model
 from inout.mixing.beta.joint.observations import Observations
-from inout.mixing.beta.margin import MARGIN, conformal_margin, margin
+from inout.mixing.beta.margin import MARGINS, conformal_margin, margin
 from inout.simulation.two_stocks import simulate, simulated_truth
 from inout.stock import CohortSettings
 
@@ -70,8 +70,8 @@ def test_variances_creep_and_yearly_beta_are_recovered():
 
 def test_the_interval_spans_both_models_and_the_margin(fit):
     data = fit.data
-    assert fit.beta.lower == pytest.approx(float(data.model_beta_lower.min()) - MARGIN)
-    assert fit.beta.upper == pytest.approx(float(data.model_beta_upper.max()) + MARGIN)
+    assert fit.beta.lower == pytest.approx(float(data.model_beta_lower.min()) - MARGINS["clear"])
+    assert fit.beta.upper == pytest.approx(float(data.model_beta_upper.max()) + MARGINS["clear"])
     assert fit.beta.estimate == pytest.approx(
         np.dot([1 - data.varying_weight, data.varying_weight], data.model_beta)
     )
@@ -97,7 +97,7 @@ def test_the_conformal_margin_makes_new_intervals_hold():
     held = [abs(row[0]) <= 0.5 + conformal_margin(row[1:], -0.5, 0.5) for row in truth]
     assert np.mean(held) == pytest.approx(0.9, abs=0.02)
     assert conformal_margin([0.5] * 8, 0.4, 0.6) == 1  # too few cases to promise anything
-    assert margin(0.9, 0) == MARGIN and margin(0.9, 300) == MARGIN / 2
+    assert margin(0.9, True, 0) == 2 * margin(0.9, True, 300) == MARGINS["troubled"]
 
 
 @pytest.mark.parametrize("level", [0, 90, float("nan")])
@@ -129,7 +129,7 @@ def test_the_reference_fleet_gives_the_effort(fit):
 
 def test_without_cpue_the_catches_still_give_a_weak_estimate():
     found = fit_joint(STOCK.replace(cpue=None))
-    assert found.beta.status == "weak"
+    assert found.beta.status == "weak" and found.data.margin == MARGINS["troubled"]
     assert found.beta.lower < 0.4 < found.beta.upper
     assert "sd_effort" not in found.data
 

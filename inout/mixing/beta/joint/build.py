@@ -31,7 +31,7 @@ SPREADS: dict[str, tuple[Any, float]] = {
     "log_sd_effort": (-2.1, 0.7),
     "log_sd_q": (-3.2, 0.7),
 }
-VISITS = {"log_sd_visit": (-1.2, 0.7), "visit_memory": (1.0, 0.5), "visit_young": (0.3, 0.4)}
+VISITS = {"log_sd_visit": (-1.2, 0.7), "visit_memory": (1.0, 0.5), "visit_young": (0.3, 0.4), "visit_drift": (0.4, 0.4)}
 OF_A_SURVEY = {"log_sd_survey": (-0.8, 1), "survey_rho": (0.3, 0.5)}
 # How far the stocks' selectivities in zone A may part, by a step and by a slope. Catches
 # alone cannot bear much freedom here, and samples of several ages need it.

@@ -25,6 +25,8 @@ PAST_MORTALITY_SD = 0.15
 # Catches alone leave the level of F loose, so in every year it is weakly held to the usual.
 LATER_F_SD = 2.0
 EFFORT_AGES = 4
+# A series that looks exact has been smoothed or derived. Believed, it would freeze F or q.
+LEAST_CATCH_SD, LEAST_EFFORT_SD = 0.02, 0.05
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,8 @@ class JointYear:
         if self.visits_vary:
             self._visit(terms, now, before, given)
         self._catch(terms, states, given)
-        terms.independent(self.effort_error(states, given), given.log_sd_effort, given.seen_effort)
+        log_sd = at_least(given.log_sd_effort, LEAST_EFFORT_SD)
+        terms.independent(self.effort_error(states, given), log_sd, given.seen_effort)
         self._survey(terms, now, given, rates)
         if self.has_samples:
             self._sample(terms, states, given)
@@ -111,7 +114,7 @@ class JointYear:
         """A catch is less well known at the youngest age and towards the oldest."""
         old = np.clip((np.arange(self.ages) - self.peak) / (self.ages - 1 - self.peak), 0, 1)
         extra = self._youngest * given.catch_young[zone] + old * given.catch_old[zone]
-        return given.log_sd_catch[zone] + extra
+        return at_least(given.log_sd_catch[zone] + extra, LEAST_CATCH_SD)
 
     def effort_error(self, states: Sequence[Named], given: Named) -> Symbol:
         """ln E − ln(F/q), where F is zone A's at the main ages."""
@@ -210,7 +213,9 @@ class JointYear:
         log_sd = given.log_sd_visit + given.visit_young * self._youngest
         kept = ca.tanh(given.visit_memory) * given.later
         expected = kept * before.visit[:-1] * ca.exp(log_sd[1:] - log_sd[:-1])
-        terms.independent(now.visit[0], log_sd[0])
+        drift = ca.tanh(given.visit_drift) * given.later
+        new = now.visit[0] - drift * before.visit[0]
+        terms.independent(new, log_sd[0] + 0.5 * ca.log(1 - drift**2))
         terms.independent(now.visit[1:] - expected, log_sd[1:] + 0.5 * ca.log(1 - kept**2))
 
     def _survey(self, terms: Terms, now: Named, given: Named, rates: Rates) -> None:
@@ -252,6 +257,11 @@ def _correlated(
     terms.independent(errors[0], log_sds[0], on)
     expected = rho * ca.exp(log_sds[1] - log_sds[0]) * errors[0]
     terms.independent(errors[1] - expected, log_sds[1] + 0.5 * ca.log(1 - rho**2), on)
+
+
+def at_least(log_sd: Symbol, least: float) -> Symbol:
+    """ln √(sd² + least²)."""
+    return 0.5 * ca.log(ca.exp(2 * log_sd) + least**2)
 
 
 def _mean_alive(z: Symbol) -> Symbol:

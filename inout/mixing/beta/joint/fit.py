@@ -99,12 +99,12 @@ def _fitted(seen: Observations, level: float, near: float | None) -> JointFit:
             posteriors.append(Posterior.of(profile, weights))
         both = BothModels(seen, *posteriors)
         data = diagnostics(seen, both)
-    width = margin.margin(level, seen.effective_fish)
-    found = np.vstack([both.values, both.limits(level, width)])
-    data.update(_shares(seen, found))
     own = np.array([[model.values[0], *model.limits(level)[:, 0]] for model in posteriors])
     data.update(_with_limits("model_beta", ("visits",), own.T))
-    data["margin"] = width
+    is_troubled = rules.is_troubled(seen, data, both)
+    data["margin"] = width = margin.margin(level, is_troubled, seen.effective_fish)
+    found = np.vstack([both.values, both.limits(level, width)])
+    data.update(_shares(seen, found))
     data["unwidened_lower"], data["unwidened_upper"] = both.limits(level)[:, 0]
     data["deviance"] = "profile_beta", both.leading.deviance(PROFILE_BETAS)
     data["model_deviance"] = (
@@ -117,7 +117,7 @@ def _fitted(seen: Observations, level: float, near: float | None) -> JointFit:
     data.attrs = {"level": level, "cut": float(chdtri(1, 1 - level))}
 
     # The verdict is judged at one level, so that it does not depend on the level asked for.
-    standard = margin.margin(margin.LEVEL, seen.effective_fish)
+    standard = margin.margin(margin.LEVEL, is_troubled, seen.effective_fish)
     estimate = Estimate(*found[:, 0].tolist())
     for status, reason in rules.doubts(seen, data, both, both.limits(margin.LEVEL, standard)[:, 0]):
         estimate = estimate.doubted(status, reason)

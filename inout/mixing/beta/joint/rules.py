@@ -73,16 +73,25 @@ def doubts(
         yield "weak", note("joint.wide", lower=lower, upper=upper)
     if both.bound is not None and upper - lower <= FLAT_WIDTH:
         yield "at_bound", note("joint.at_bound", beta=both.bound)
-    if not both.leading.profile.best.converged:
-        yield "weak", note("joint.unsettled")
-    steady, varying = data.model_beta.values.tolist()
     is_sampled = "samples" in seen.evidence
-    if abs(steady - varying) > DISAGREEMENT and not (is_sampled and len(both.standing) == 1):
-        yield "weak", note("joint.models_disagree", steady=steady, varying=varying, gain=both.gain)
-    elif both.weight > 0.5 and not is_sampled:
-        yield "weak", note("joint.uneven_visits", gain=both.gain)
+    yield from (("weak", reason) for reason in _doubts_of_models(data, both, is_sampled))
     if seen.effective_fish < ENOUGH_FISH:
         yield from (("weak", reason) for reason in _doubts_of_catches(seen, data))
+
+
+def is_troubled(seen: Observations, data: xr.Dataset, both: "BothModels") -> bool:
+    """Whether anything but its width would make the estimate weak, were there no samples."""
+    return bool([*_doubts_of_models(data, both, is_sampled=False), *_doubts_of_catches(seen, data)])
+
+
+def _doubts_of_models(data: xr.Dataset, both: "BothModels", is_sampled: bool) -> Iterator[Note]:
+    if not both.leading.profile.best.converged:
+        yield note("joint.unsettled")
+    steady, varying = data.model_beta.values.tolist()
+    if abs(steady - varying) > DISAGREEMENT and not (is_sampled and len(both.standing) == 1):
+        yield note("joint.models_disagree", steady=steady, varying=varying, gain=both.gain)
+    elif both.weight > 0.5 and not is_sampled:
+        yield note("joint.uneven_visits", gain=both.gain)
 
 
 def _doubts_of_catches(seen: Observations, data: xr.Dataset) -> Iterator[Note]:
