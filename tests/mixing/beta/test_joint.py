@@ -172,7 +172,7 @@ def test_a_stock_without_a_plus_group(fit):
 def test_each_stock_takes_its_own_zones_m():
     zone = replace(STOCK.local, natural_mortality=0.5)
     model = joint_model(Observations(STOCK.replace(local=zone)), visits_vary=False)
-    no_fishing = SimpleNamespace(log_f_a=ca.DM.zeros(9), log_f_b=ca.DM.zeros(9))
+    no_fishing = SimpleNamespace(log_f_a=ca.DM.zeros(10), log_f_b=ca.DM.zeros(10))
     given = SimpleNamespace(size=0, share=0.5, gap=ca.DM.zeros(2 + model.density.gap_steps))
     rates = model.density.rates(no_fishing, given, ca.DM(model.data["m"][0]), [0, 0])
     assert_allclose([rates.z_1, rates.z_2], np.array([0.1, 0.5])[:, None, None] * np.ones((10, 1)))

@@ -31,7 +31,12 @@ SPREADS: dict[str, tuple[Any, float]] = {
     "log_sd_effort": (-2.1, 0.7),
     "log_sd_q": (-3.2, 0.7),
 }
-VISITS = {"log_sd_visit": (-1.2, 0.7), "visit_memory": (1.0, 0.5), "visit_young": (0.3, 0.4), "visit_drift": (0.4, 0.4)}
+VISITS = {
+    "log_sd_visit": (-1.2, 0.7),
+    "visit_memory": (1.0, 0.5),
+    "visit_young": (0.3, 0.4),
+    "visit_drift": (0.4, 0.4),
+}
 OF_A_SURVEY = {"log_sd_survey": (-0.8, 1), "survey_rho": (0.3, 0.5)}
 # How far the stocks' selectivities in zone A may part, by a step and by a slope. Catches
 # alone cannot bear much freedom here, and samples of several ages need it.
@@ -68,7 +73,7 @@ def joint_model(seen: Observations, visits_vary: bool) -> StateSpaceModel:
     log_n = -np.cumsum(np.r_[0, z[:-1]])
     log_n += usual[1, peak] - np.log(0.75 * STARTING_F) - log_n[peak]
     size = usual[0, peak] - usual[1, peak]
-    log_f = np.minimum(usual - log_n - [[size], [0]], -1)[:, :-1]
+    log_f = np.minimum(usual - log_n - [[size], [0]], -1)
     states = {"log_n_1": log_n, "log_n_2": log_n, "log_f_a": log_f[0], "log_f_b": log_f[1]}
     states["log_q"] = np.array([-1.0])
     states |= {"visit": np.zeros(ages)} if visits_vary else {}

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from inout.arrays import Array
+from inout.mixing.beta.joint.equations import LEAST_EFFORT_SD
 from inout.mixing.beta.joint.observations import Observations
 from inout.mixing.beta.joint.posterior import BothModels
 from inout.mixing.beta.joint.profile import Profile
@@ -29,7 +30,8 @@ def diagnostics(seen: Observations, both: BothModels) -> xr.Dataset:
     values = fit.derived(errors).value
     error, log_sd = values[:, :-1].reshape(len(values), 2, 2, -1).transpose(1, 2, 0, 3)
     residuals = np.where([given["seen_a"], given["seen_b"]], error / np.exp(log_sd), np.nan)
-    sd_catch, sd_effort = np.exp(np.median(log_sd, axis=(1, 2))), np.exp(estimate["log_sd_effort"])
+    sd_catch = np.exp(np.median(log_sd, axis=(1, 2)))
+    sd_effort = np.hypot(np.exp(estimate["log_sd_effort"]), LEAST_EFFORT_SD)
     sd_recruits = np.exp(estimate["log_sd_recruits"])
     has_effort = given["seen_effort"]
     variables = {

@@ -78,7 +78,7 @@ class JointYear:
         if self.visits_vary:
             self._visit(terms, now, before, given)
         self._catch(terms, states, given)
-        log_sd = at_least(given.log_sd_effort, LEAST_EFFORT_SD)
+        log_sd = _at_least(given.log_sd_effort, LEAST_EFFORT_SD)
         terms.independent(self.effort_error(states, given), log_sd, given.seen_effort)
         self._survey(terms, now, given, rates)
         if self.has_samples:
@@ -88,7 +88,7 @@ class JointYear:
     def rates(self, state: Named, given: Named, m: Symbol, is_open: Symbol) -> Rates:
         """`m` is the local stock's M at age and then the global stock's."""
         f_a, f_b = (
-            is_open[zone] * ca.exp(ca.vertcat(log_f, log_f[-1]))
+            is_open[zone] * ca.exp(log_f)
             for zone, log_f in enumerate((state.log_f_a, state.log_f_b))
         )
         log_exposure = given.size + self._gap_shapes @ given.gap
@@ -114,7 +114,7 @@ class JointYear:
         """A catch is less well known at the youngest age and towards the oldest."""
         old = np.clip((np.arange(self.ages) - self.peak) / (self.ages - 1 - self.peak), 0, 1)
         extra = self._youngest * given.catch_young[zone] + old * given.catch_old[zone]
-        return at_least(given.log_sd_catch[zone] + extra, LEAST_CATCH_SD)
+        return _at_least(given.log_sd_catch[zone] + extra, LEAST_CATCH_SD)
 
     def effort_error(self, states: Sequence[Named], given: Named) -> Symbol:
         """ln E − ln(F/q), where F is zone A's at the main ages."""
@@ -197,19 +197,19 @@ class JointYear:
         first, peak = 1 - given.later, self.peak
         zones = (now.log_f_a, before.log_f_a), (now.log_f_b, before.log_f_b)
         for zone, (log_f, last) in enumerate(zones):
-            log_sd = given.log_sd_f[zone] + self._youngest[:-1] * given.f_young[zone]
+            log_sd = given.log_sd_f[zone] + self._youngest * given.f_young[zone]
             terms.autoregressive(log_f - last, log_sd, ca.tanh(given.f_rho[zone]), given.later)
             spread = first * log(FIRST_F_SD) + given.later * log(LATER_F_SD)
             terms.independent(log_f[peak] - USUAL_LOG_F, spread)
             step_sd = np.where(
-                np.arange(self.ages - 2) < peak, FIRST_YOUNG_STEP_SD, FIRST_OLD_STEP_SD
+                np.arange(self.ages - 1) < peak, FIRST_YOUNG_STEP_SD, FIRST_OLD_STEP_SD
             )
             terms.independent(ca.diff(log_f), np.log(step_sd), first)
         terms.independent(now.log_q - before.log_q, given.log_sd_q, given.later)
         terms.independent(now.log_q, log(FIRST_Q_SD), first)
 
     def _visit(self, terms: Terms, now: Named, before: Named, given: Named) -> None:
-        """The log visiting share e is a stationary AR(1) along each cohort."""
+        """The log visiting share e is a stationary AR(1) along each cohort, and between them."""
         log_sd = given.log_sd_visit + given.visit_young * self._youngest
         kept = ca.tanh(given.visit_memory) * given.later
         expected = kept * before.visit[:-1] * ca.exp(log_sd[1:] - log_sd[:-1])
@@ -259,7 +259,7 @@ def _correlated(
     terms.independent(errors[1] - expected, log_sds[1] + 0.5 * ca.log(1 - rho**2), on)
 
 
-def at_least(log_sd: Symbol, least: float) -> Symbol:
+def _at_least(log_sd: Symbol, least: float) -> Symbol:
     """ln √(sd² + least²)."""
     return 0.5 * ca.log(ca.exp(2 * log_sd) + least**2)
 

@@ -11,8 +11,8 @@ from inout.mixing.beta.joint.age_curve import AgeCurve, age_curve
 from inout.mixing.beta.joint.observations import Observations
 from inout.mixing.beta.joint.profile import FINE, Profile
 
-# Every share is equally likely beforehand.
-PRIOR = np.sin(2 * FINE) / np.sin(2 * FINE).sum()
+# Jeffreys's prior for a share, which is even in the angle. Real zones often hold one stock alone.
+PRIOR = np.full(len(FINE), 1 / len(FINE))
 NORMAL_POINTS = ndtri((np.arange(21) + 0.5) / 21)
 NEGLIGIBLE = 1e-5
 # The varying share also soaks up errors in real catches, and so gains log-likelihood where the

@@ -115,6 +115,11 @@ def profile_over_share(
         fits |= dict(_path(laplace, angles, first, HOPELESS if near is None else UNLIKELY))
     if len(fits) < 2:
         return None
+    if simpler is None and near is None and ANGLES[0] in fits:
+        # A path to share 0 can keep its local stock, by making that stock's year classes huge.
+        afresh = _fit_at(laplace, ANGLES[0], None)
+        if afresh and afresh.point.nll < fits[ANGLES[0]].point.nll:
+            fits[ANGLES[0]] = afresh
     _spread_better_peaks(laplace, fits)
     lowest = FINE[_profile(laplace, fits).nll.argmin()]
     nearest = min(fits, key=lambda angle: abs(angle - lowest))
