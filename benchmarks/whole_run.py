@@ -1,11 +1,11 @@
-"""A whole ``inout assess demo`` beside bare imports: ``python -m benchmarks.whole_run``."""
+"""Whole runs on ``demo`` beside bare imports: ``python -m benchmarks.whole_run``."""
 
 import os
 import subprocess
 import sys
 import tempfile
 
-from benchmarks.timing import seconds
+from benchmarks.timing import resident_megabytes, seconds
 
 
 def main():
@@ -20,13 +20,12 @@ def main():
     print(f"importing xarray, scipy.optimize and pyplot  {imports:.2f} s")
     print(f"inout --help       {seconds(python('-m', 'inout', '--help')):.2f} s")
     with tempfile.TemporaryDirectory() as out:
-        whole = seconds(python("-m", "inout", "assess", "demo", "--out", out))
-    print(f"inout assess demo  {whole:.2f} s  {whole / imports:.1f} times the imports")
-    if sys.platform == "linux":
-        import resource
-
-        peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024 / 1e6
-        print(f"peak memory        {peak:.0f} MB")
+        assess = seconds(python("-m", "inout", "assess", "demo", "--out", f"{out}/assess"), 3)
+        print(f"inout assess demo  {assess:.2f} s  {assess / imports:.1f} times the imports")
+        print(f"peak memory        {resident_megabytes(of_children=True):.0f} MB")
+        advise = seconds(python("-m", "inout", "advise", "demo", "--out", f"{out}/advise"), 3)
+        print(f"inout advise demo  {advise:.2f} s  {advise / assess:.2f} times assess")
+        print(f"peak memory        {resident_megabytes(of_children=True):.0f} MB")
 
 
 if __name__ == "__main__":

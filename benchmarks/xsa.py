@@ -3,13 +3,9 @@
 It needs the real data, in the folder that INOUT_SHARED names.
 """
 
-import os
-import sys
-from pathlib import Path
-
 import numpy as np
 
-from benchmarks.timing import seconds
+from benchmarks.timing import real_data, seconds
 from inout import xsa
 from inout.messages import collect_notes
 from inout.single_stock.methods import assess_each
@@ -41,9 +37,7 @@ def measure(shared, run):
 
 
 def main():
-    shared = Path(os.environ.get("INOUT_SHARED") or Path(__file__).parents[2] / "shared")
-    if not (shared / "reference").is_dir():
-        sys.exit("This benchmark needs the real data: set INOUT_SHARED.")
+    shared = real_data()
     with collect_notes():
         for run in RUNS:
             measure(shared, run)

@@ -39,6 +39,8 @@ def vpa(
         F at age in the last year: a list, or a table of which that year is used.
     oldest_f
         F by year at the oldest true age and in the plus group. Default: the rule in `settings`.
+    settings
+        The catch equation, the rule for the oldest ages, and what to do at gaps.
     plus_group
         Whether the last age holds all older fish.
 
@@ -85,6 +87,8 @@ def xsa(
         Per year: a number, a list by age or a table.
     tuning
         The fleets. An index that is zero or NaN counts as missing.
+    settings
+        The controls, under FLXSA's names.
     plus_group
         Whether the last age holds all older fish.
 

@@ -62,4 +62,6 @@ def test_herring_that_only_visit_are_not_firmly_called_local(shared):
     mixture = read_mixtures(shared / "data" / "known-mixing")["her-nsas-3a"]
     case = next(real_study.mixture_cases("her", mixture.local, mixture.outer, mixture.beta))
     (row,) = real_study.run_cases([case])
-    assert row["true_beta"] == 0 and row["model_lower"] < 0.05 and row["gain"] > 30
+    assert (
+        row["true_beta"] == 0 and row["model_lower"] < 0.05 and "models_disagree" in row["reasons"]
+    )

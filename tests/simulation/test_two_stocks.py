@@ -135,7 +135,8 @@ def test_the_stock_says_that_it_is_simulated():
 
 def test_every_bad_option_is_named():
     with pytest.raises(InputError) as raised:
-        simulate(1.2, years=2, creap=0.02, drift=float("nan"))
-    assert len(raised.value.problems) == 4
+        simulate(1.2, years=2, drift=float("nan"))
+    assert len(raised.value.problems) == 3
     assert "beta: found 1.2" in str(raised.value)
-    assert "Did you mean 'creep'?" in str(raised.value)
+    with pytest.raises(InputError, match="Did you mean 'creep'"):
+        simulate(creap=0.02)

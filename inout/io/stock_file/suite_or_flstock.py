@@ -32,6 +32,15 @@ BIOLOGY = {
 }
 ROUNDING = 0.001  # of the catch; a smaller gap between catch and landings is no discard
 
+# With one of these written, a source's own weights of the whole catch no longer belong to it.
+OF_THE_CATCH = {
+    "catch_numbers",
+    "catch_weights",
+    "discard_numbers",
+    "discard_weights",
+    "whole_catch_weights",
+}
+
 
 @dataclass
 class Supplier:
@@ -83,6 +92,10 @@ class Supplier:
         if found.get("discard_numbers") is not None and "discard_weights" not in written:
             weights = self.slot("discards_wt")
             found["discard_weights"] = found.get("discard_weights") if weights is None else weights
+        if found.get("discard_numbers") is not None and OF_THE_CATCH.isdisjoint(written):
+            whole = self._quietly("catch_wt")
+            if isinstance(whole, xr.DataArray):
+                found.setdefault("whole_catch_weights", whole.where(whole > 0))
         return {key: table for key, table in found.items() if table is not None}
 
     def _from_whole_catch(

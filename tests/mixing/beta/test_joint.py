@@ -70,8 +70,8 @@ def test_variances_creep_and_yearly_beta_are_recovered():
 
 def test_the_interval_spans_both_models_and_the_margin(fit):
     data = fit.data
-    assert fit.beta.lower == pytest.approx(float(data.model_beta_lower.min()) - MARGINS["clear"])
-    assert fit.beta.upper == pytest.approx(float(data.model_beta_upper.max()) + MARGINS["clear"])
+    assert fit.beta.lower == pytest.approx(float(data.model_beta_lower.min() - data.margin))
+    assert fit.beta.upper == pytest.approx(float(data.model_beta_upper.max() + data.margin))
     assert fit.beta.estimate == pytest.approx(
         np.dot([1 - data.varying_weight, data.varying_weight], data.model_beta)
     )
@@ -108,7 +108,10 @@ def test_a_level_must_be_a_share(level):
 
 def test_residuals_are_standardised(fit):
     assert fit.data.catch_residual.dims == ("zone", "year", "age")
-    assert_allclose(fit.data.catch_residual.std(["year", "age"]), 1, atol=0.1)
+    # They are taken about fitted states, which use up some of their spread.
+    assert ((spread := fit.data.catch_residual.std(["year", "age"])) > 0.7).all() and (
+        spread < 1
+    ).all()
 
 
 def test_units_and_terminal_f_do_not_matter(fit):
@@ -160,7 +163,7 @@ def test_uneven_visits_are_seen_and_the_estimate_is_weak():
     errors = generator.lognormal(0, 0.1, outer.shape)
     found = fit_joint(with_catch(0.2 * outer * share * errors).replace(cpue=None))
     assert found.beta.status in ("weak", "not_identifiable")
-    assert found.data.unwidened_lower < 0.2
+    assert found.data.model_beta.sel(visits="varying") < found.data.model_beta.sel(visits="steady")
 
 
 def test_a_stock_without_a_plus_group(fit):

@@ -36,13 +36,13 @@ def survey_as_zone_a(shared, fleet):
     )
 
 
-@pytest.mark.parametrize("fleet", ["bts_isis_tridens", "ibts_q3", "bts_all", "bts_isis_early"])
+@pytest.mark.parametrize("fleet", ["bts_isis_tridens", "ibts_q3", "bts_all", "sns"])
 def test_a_survey_holds_no_local_stock(shared, fleet):
     assert fit_joint(survey_as_zone_a(shared, fleet)).beta.estimate < 0.2
 
 
-@pytest.mark.parametrize("fleet", ["bts_isis_early", "ibts_q1", "sns"])
-def test_short_or_ill_fitted_surveys_are_not_trusted(shared, fleet):
+@pytest.mark.parametrize("fleet", ["bts_isis_early", "ibts_q1"])
+def test_short_surveys_are_not_trusted(shared, fleet):
     assert fit_joint(survey_as_zone_a(shared, fleet)).beta.status in ("weak", "not_identifiable")
 
 

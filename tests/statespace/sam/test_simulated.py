@@ -46,7 +46,7 @@ def test_the_true_stock_and_errors_are_recovered(result):
         errors = np.log(fit[name] / TRUTH[name])
         assert float(abs(errors).median()) < 0.1
         assert float((abs(errors) < 2 * fit[f"{name}_sd_log"]).mean()) > 0.85
-    sds = np.exp(fit.parameter_value.sel(parameter=["log_sd_obs 0", "log_sd_obs 1"]))
+    sds = np.exp(fit.parameter_estimate.sel(parameter=["log_sd_obs 0", "log_sd_obs 1"]))
     assert_allclose(sds, [0.15, 0.2], rtol=0.2)
 
 
@@ -119,7 +119,8 @@ def test_settings_survive_a_stock_file(tmp_path):
 @pytest.fixture(scope="module")
 def two_zones():
     stock = inout.simulate(0.6, years=15, survey_cv=0.2).replace(ages=(1, 7), fbar_ages=(3, 5))
-    return stock.replace(**{k: replace(z, sam=SamSettings()) for k, z in stock.zones.items()})
+    settings = SamSettings(f_correlation="independent")  # so short a series cannot fix it
+    return stock.replace(**{k: replace(z, sam=settings) for k, z in stock.zones.items()})
 
 
 def test_in_out_on_sam_ends_in_each_zones_own_fit_and_in_the_pooled_fit(two_zones):
@@ -149,4 +150,4 @@ def test_the_forecast_after_sam_has_intervals():
 
 def test_init_offers_sam_where_there_are_surveys(folder, run):
     done = run("init", folder)
-    assert "inout sam" in done.out + done.err
+    assert "SAM can assess it" in done.err
