@@ -11,11 +11,10 @@ from inout.errors import ConvergenceError
 from inout.statespace.derivatives import Quantity
 from inout.statespace.laplace import Laplace, Point
 from inout.statespace.model import StateSpaceModel
-from inout.statespace.search import FLAT, Optimum, minimise, one_thread, positive
+from inout.statespace.search import CONVERGED_GAIN, FLAT, Optimum, minimise, one_thread, positive
 
 DIFFERENCE = 1e-5
 NEWTON_STEPS = 3
-CONVERGED_GAIN = 1e-4
 # A parameter is named for a flat direction if it makes up this share of it.
 NAMED_SHARE = 0.1
 

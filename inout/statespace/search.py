@@ -13,6 +13,7 @@ from inout.arrays import Array
 from inout.statespace.laplace import Laplace, Point
 
 MAX_STEPS = 200
+CONVERGED_GAIN = 1e-4
 # A direction with less curvature than this is flat: its standard error would be above 30.
 FLAT = 1e-3
 # The last few steps correct the curvature, if they were short enough to speak for this point.
@@ -32,12 +33,21 @@ def one_thread() -> Any:
 
 @dataclass(frozen=True, eq=False)
 class Optimum:
-    """Where a search ended, with the search's own `curvature` of L and `response` of the states."""
+    """Where a search ended, with the search's own `curvature` of L and `response` of the states.
+
+    `gain` is what one more Newton step would take off L.
+    """
 
     point: Point
     converged: bool
+    gain: float
     curvature: Array
     response: Array
+
+    @property
+    def is_sound(self) -> bool:
+        """Whether it is as near as a fit must be. Rounding can keep a search from its tolerance."""
+        return bool(2 * self.gain < CONVERGED_GAIN)
 
     def states_for(self, parameters: Array) -> tuple[Array, Array]:
         """Two guesses at the states for other parameters: moved in proportion, and unmoved."""
@@ -95,7 +105,7 @@ class _Search:
                 curvature -= np.outer(expected, expected) / (step @ expected)
         gradient = point.gradient[self.free]
         gain = gradient @ np.linalg.solve(curvature[np.ix_(self.free, self.free)], gradient) / 2
-        self.best = Optimum(point, bool(gain < self.tolerance), curvature, response)
+        self.best = Optimum(point, bool(gain < self.tolerance), gain, curvature, response)
 
 
 def minimise(

@@ -61,7 +61,7 @@ class Columns(Settings):
 
 
 class Selection(Location):
-    """One table in a file; docs/stock-file.md describes each key."""
+    """One table in a file; docs/reference/stock-file.md describes each key."""
 
     slot: str | None = None
     columns: Columns = Columns()

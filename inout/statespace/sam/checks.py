@@ -52,7 +52,7 @@ def restarts(method: Sam, count: int, seed: int) -> xr.Dataset:
     jitters = np.random.default_rng(seed).normal(0, JITTER_SD, (count, len(fit.free))) * fit.free
     for run in tracked(range(count), "Restarts"):
         optimum = minimise(fit.laplace, fit.laplace.start + jitters[run])
-        if optimum and optimum.converged:
+        if optimum and optimum.is_sound:
             log_n = method.sam.model.named_states(optimum.point.states)["log_n"]
             found[:, run] = optimum.point.nll, np.abs(np.expm1(log_n - fit.states["log_n"])).max()
     if (better := found[0] < fit.nll - BETTER_BY).any():

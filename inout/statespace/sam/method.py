@@ -114,7 +114,7 @@ class Sam:
             parameters, states = earlier[-1].parameters, earlier[-1].states
             starts.insert(0, (2 * last.parameters - parameters, 2 * last.states - states))
         for start in starts:
-            if (optimum := minimise(laplace, *start)) and optimum.converged:
+            if (optimum := minimise(laplace, *start)) and optimum.is_sound:
                 return optimum.point
         raise ConvergenceError("SAM did not converge on the changed data.")
 

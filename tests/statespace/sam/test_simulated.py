@@ -50,6 +50,10 @@ def test_the_true_stock_and_errors_are_recovered(result):
     assert_allclose(sds, [0.15, 0.2], rtol=0.2)
 
 
+def test_a_peel_is_kept_where_rounding_stops_the_search():
+    assert inout.sam("demo/surveyed", retro=1)["local"].findings()["mohn_rho"]["peels"] == 1
+
+
 def test_one_step_ahead_residuals_are_standard_normal(result):
     residuals = result["local"].cohorts.residual.sel(year=slice(1996, None))
     assert abs(float(residuals.mean())) < 0.2
