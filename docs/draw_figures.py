@@ -33,7 +33,7 @@ def zones_and_stocks() -> Figure:
 
 def main() -> None:
     samples = pd.DataFrame(
-        {"year": [2018, 2019, 2020], "fish": [300, 300, 250], "local": [LOCAL_FISH]}
+        {"year": [2018, 2019, 2020], "fish": [300, 300, 250], "local": [177, 147, 107]}
     )
     sampled = inout.load_stock("demo").replace(samples=inout.Samples(samples, 0.02))
     assessment, advice = inout.assess("demo"), inout.advise("demo")

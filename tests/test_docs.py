@@ -18,7 +18,10 @@ from nbclient import NotebookClient
 import inout
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [
+    ROOT / "README.md",
+    *sorted(page for page in ROOT.glob("docs/**/*.md") if "_included" not in page.parts),
+]
 BLOCK = re.compile(r"^(?:<!-- ([^\n]*) -->\n)?```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 OUTPUT = re.compile(r"\s*```text\n(.*?)^```", re.MULTILINE | re.DOTALL)
 WITH_EXAMPLES = [
@@ -81,7 +84,11 @@ def test_examples_on_the_channel_stocks_run(page, run, originals, tmp_path, monk
     run_examples(examples(page, ["needs data"]), run)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page",
+    [*PAGES, *sorted(ROOT.glob("stocks/*/README.md"))],
+    ids=lambda page: str(page.relative_to(ROOT)),
+)
 def test_links_lead_somewhere(page):
     for address in re.findall(r"\]\((?!https?:)([^)]+)\)", page.read_text(encoding="utf-8")):
         name, _, anchor = address.partition("#")
@@ -92,8 +99,16 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
 
+def test_the_first_page_leads_to_every_other():
+    index = (ROOT / "docs/index.md").read_text(encoding="utf-8")
+    pages = [*PAGES[1:], *ROOT.glob("notebooks/*.ipynb")]
+    assert [page.name for page in pages if f"/{page.name})" not in index] == ["index.md"]
+
+
 def test_the_manual_lists_the_public_names():
-    listed = (ROOT / "docs/python.md").read_text(encoding="utf-8").split("| Job | Names |")[1]
+    listed = (
+        (ROOT / "docs/reference/python.md").read_text(encoding="utf-8").split("| Job | Names |")[1]
+    )
     assert sorted(re.findall(r"`(\w+)`", listed)) == sorted(inout.__all__)
     assert all(getattr(inout, name).__doc__ for name in inout.__all__)
 
@@ -109,6 +124,7 @@ def test_docstring_examples(module, tmp_path, monkeypatch):
 def test_notebook_runs_on_the_public_interface(path, request, tmp_path):
     notebook = nbformat.read(path, as_version=4)
     nbformat.validate(notebook)
+    assert any(cell.get("outputs") for cell in notebook.cells), "The site shows the stored output."
     code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
     assert not re.search(r"(from|import) inout\.(?!production(_plots)?\b)", code)
     if "sole-7d" in code:

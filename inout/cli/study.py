@@ -122,5 +122,8 @@ def _show_real_scores(scores: "pd.DataFrame", title: str) -> None:
         spec = ".1%" if name in SHARES else ".3f"
         return Language().number(value, spec) if isinstance(value, float) else str(value)
 
-    rows = [[cell(*item) for item in row.items()] for row in scores.to_dict("records")]
-    show_table([name.replace("_", " ") for name in scores], rows, title)
+    # A column for each kind of case, since the measures are too many for a terminal's width.
+    first, *rows = (
+        [name.replace("_", " "), *(cell(name, v) for v in scores[name])] for name in scores
+    )
+    show_table(first, rows, title)

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 LEVEL = 0.9
 # `conformal_margin` of the real cases, as `inout study --real` prints it. Fits that show a sign of
 # trouble miss by far more than the others, so each kind has its own.
-MARGINS = {"clear": 0.01, "troubled": 0.13}
+MARGINS = {"clear": 0.003, "troubled": 0.07}
 # So many fish, were they sampled one by one, halve the square of the margin.
 HALVING_FISH = 100
 
