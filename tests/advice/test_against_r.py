@@ -3,6 +3,8 @@
 The single values are those of FLCore 2.6.30, FLash 2.5.11 and EqSim.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -16,8 +18,9 @@ from inout.advice.population import Chance
 from inout.advice.reference_points import find_reference_points
 from inout.dynamics.per_recruit import Fishing, thompson_bell
 from inout.dynamics.recruitment import CurveDraws, fit_curve
+from inout.io.download import Downloads
 from tests.advice.plaice import published_history
-from tests.north_sea_plaice import north_sea_plaice
+from tests.north_sea_plaice import PLAICE, north_sea_plaice
 from tests.statespace.sam.reference import reference_stock
 
 MODELS = {"bevholt": "beverton_holt", "ricker": "ricker", "segreg": "segmented"}
@@ -27,7 +30,11 @@ BLIM, BTRIGGER = 207288, 564599
 @pytest.fixture(scope="module")
 def plaice(originals, tmp_path_factory):
     stock = north_sea_plaice(tmp_path_factory.mktemp("plaice"))
-    return published_history(stock, recruitment_years=(1957, 2017))
+    history = published_history(stock, recruitment_years=(1957, 2017))
+    # The file's landings and discards miss its catch by 1e-5. FLash scales both to it.
+    slots, data = inout.read_flstock(Downloads().fetch(*PLAICE)), history.assessed.data
+    landed = data.catch_n * slots.landings_n / (slots.landings_n + slots.discards_n)
+    return replace(history, assessed=replace(history.assessed, data=data.assign(landings_n=landed)))
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,7 @@ def test_the_folder_holds_the_stock_and_its_truth(run, tmp_path):
 
 def test_the_command_has_every_option_with_the_same_default():
     parameters = dict(inspect.signature(command.simulate).parameters)
-    del parameters["out"]
+    del parameters["out"], parameters["as_json"]
     assert {name: p.default for name, p in parameters.items()} == Scenario().model_dump()
     assert tuple(command.Effort) == get_args(Scenario.model_fields["effort"].annotation)
 

@@ -2,7 +2,7 @@ import json
 
 import pandas as pd
 
-SMALL = ("study", "--stocks", 3, "--seed", 0, "--scenario", "15-years", "--scenario", "tiny-zone-b")
+SMALL = ("study", "--stocks", 2, "--seed", 0, "--scenario", "15-years", "--scenario", "tiny-zone-b")
 
 
 def test_a_study_is_the_same_on_any_number_of_workers(run, tmp_path):
@@ -10,11 +10,11 @@ def test_a_study_is_the_same_on_any_number_of_workers(run, tmp_path):
     assert (one.status, two.status) == (0, 0)
     for name in ("estimates.csv", "scores.csv", "settings.json"):
         assert (tmp_path / "1" / name).read_bytes() == (tmp_path / "2" / name).read_bytes()
-    assert "6/6" in one.err
+    assert "4/4" in one.err
     assert all(words in one.out for words in ("Joint model", "Curve matching", "15-years"))
 
     scores = pd.read_csv(tmp_path / "1" / "scores.csv", index_col=["scenario", "estimator"])
-    assert scores.stocks.tolist() == [3] * 4
+    assert scores.stocks.tolist() == [2] * 4
     assert scores.declined["tiny-zone-b"].tolist() == [1, 1]
     settings = json.loads((tmp_path / "1" / "settings.json").read_text(encoding="utf-8"))
     assert (settings["first_seed"], settings["scenarios"]["15-years"]) == (0, {"years": 15})

@@ -51,7 +51,7 @@ def test_assessment_report(show, result, lang, heading):
     assert page.get_attribute("html", "lang") == lang
     assert page.inner_text("h2") == heading
     assert page.inner_text(".finding") == result.base.finding.text(lang)
-    assert page.locator("figure").count() == 8
+    assert page.locator("figure").count() == 9
 
 
 def test_slider_redraws_the_curve_and_gives_way_in_print(show, result, tmp_path):

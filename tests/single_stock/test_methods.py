@@ -41,7 +41,7 @@ def test_a_separable_zone_takes_its_pattern_from_its_own_catch():
     pattern = separable_vpa(DATA.catch, DATA.m, settings=controls).harvest[-1]
     other = DATA.catch * DATA.catch.age
     method = checked_methods(stock)["local"]
-    found = method.perturbed(method.assess(), other.values, np.array([[1.0], [2.0]]))
+    found = method.perturbed(method.assess(), other.values, np.array([[1.0], [2.0]]), None)
     assert_allclose(found.f[:, -1], [pattern, 2 * pattern])
     assert_allclose(found.n[0], vpa(other, DATA.m, pattern.values).stock_n)
 
@@ -59,7 +59,7 @@ def test_every_method_gives_the_one_result_type_and_keeps_it_when_nothing_is_per
     found = method.assess()
     assert type(found) is AssessedStock
     assert_allclose(catch_from_numbers(found.n, found.f, found.data.m.values), CATCH)
-    assert_allclose(method.perturbed(found, CATCH, np.ones(1)).n, found.n)
+    assert_allclose(method.perturbed(found, CATCH, np.ones(1), None).n, found.n)
 
 
 def test_a_stock_is_data_and_its_method_asks_for_what_it_needs():

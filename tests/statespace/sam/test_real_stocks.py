@@ -1,5 +1,7 @@
 """SAM on working groups' folders, as they are, and on the corpus."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -50,7 +52,7 @@ def test_the_corpus_converges_with_default_settings_or_says_that_it_did_not(shar
         if zone.surveys:
             try:
                 with collect_notes():
-                    result = inout.sam(inout.Stock(local=zone))
+                    result = inout.sam(inout.Stock(local=replace(zone, sam=inout.SamSettings())))
             except inout.ConvergenceError as error:
                 converged[name] = False
                 assert "did not converge" in str(error)

@@ -30,7 +30,7 @@ DISAGREEMENT = 0.2
 LIKE_SIZE = 2.0  # zone B's catch over zone A's
 NOISY_SD = 0.6
 EVEN_RECRUITMENT = 0.1
-MOVING = 3.0
+MOVING = 1.645  # one-sided, at 5%
 ALIKE = 0.4
 
 
