@@ -31,10 +31,10 @@ BLIM, BTRIGGER = 207288, 564599
 def plaice(originals, tmp_path_factory):
     stock = north_sea_plaice(tmp_path_factory.mktemp("plaice"))
     history = published_history(stock, recruitment_years=(1957, 2017))
-    # The file's landings and discards miss its catch by 1e-5. FLash scales both to it.
-    slots, data = inout.read_flstock(Downloads().fetch(*PLAICE)), history.assessed.data
-    landed = data.catch_n * slots.landings_n / (slots.landings_n + slots.discards_n)
-    return replace(history, assessed=replace(history.assessed, data=data.assign(landings_n=landed)))
+    # The file has a weight of 0 where no fish were weighed. We leave that out, and FLR averages it.
+    weights = inout.read_flstock(Downloads().fetch(*PLAICE))[["landings_wt", "discards_wt"]]
+    data = history.assessed.data.assign(weights)
+    return replace(history, assessed=replace(history.assessed, data=data))
 
 
 @pytest.mark.parametrize(
