@@ -223,6 +223,9 @@ class _Search:
         values = self.values
         if self.basis["fmsy"].key == "advice.no_peak":
             warn(note("advice.fmsy_undefined", zone=self.zone, f=values["fmsy"]))
+        is_estimated = self.basis["blim"].key != "advice.given"
+        if is_estimated and values["blim"] > np.median(self.history.ssb):
+            warn(note("advice.blim_high", zone=self.zone))
         if values["fp05"] == 0:
             warn(note("advice.unsafe_unfished", zone=self.zone))
         if (

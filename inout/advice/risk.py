@@ -41,11 +41,13 @@ class Managers:
     def multipliers(self, in_zone_a: Array, in_all: Array) -> tuple[Array, Array]:
         """k_A and k_B. Their local stock is β of zone A's biomass, and so is its trigger."""
         target_2 = advised_f(self.local.fmsy, in_zone_a, self.local.btrigger)
-        target_1 = advised_f(self.fmsy_1, in_all - self.beta * in_zone_a, self.btrigger_1)
+        # Where a stock has collapsed, rounding must not give a negative biomass or F.
+        ssb_1 = np.maximum(in_all - self.beta * in_zone_a, 0)
+        target_1 = advised_f(self.fmsy_1, ssb_1, self.btrigger_1)
         k_l = np.where(self.beta > 0, target_2 / self.f_2, np.inf)
         k_g = np.where(self.beta < 1, target_1 / (self.f_1a + self.f_1b), np.inf)
         k_a = np.minimum(k_l, k_g)
-        return k_a, (target_1 - k_a * self.f_1a) / self.f_1b
+        return k_a, np.maximum(target_1 - k_a * self.f_1a, 0) / self.f_1b
 
 
 def _present_mean_f(mixed: Mixed) -> list[float]:
