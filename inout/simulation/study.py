@@ -36,7 +36,7 @@ SCENARIOS: dict[str, dict[str, Any]] = {
     "movement-0.1": {"movement": 0.1},
     "wrong-m": {"assumed_mortality": 0.15},
 }
-# Far above the seeds of the tests and of development.
+# Far above the seeds of the tests.
 FIRST_SEED = 3_000_000
 LEVEL = 0.9
 REPLICATES = 200
