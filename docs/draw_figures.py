@@ -1,4 +1,4 @@
-"""Draw the manual's figures again, from simulated stocks: ``python docs/draw_figures.py``."""
+"""Draw the manual's figures again: ``python docs/draw_figures.py``."""
 
 from pathlib import Path
 
@@ -39,6 +39,7 @@ def main() -> None:
     assessment, advice = inout.assess("demo"), inout.advise("demo")
     drawn = {
         "zones": zones_and_stocks(),
+        "sole-7d-yield": inout.assess("sole-7d").plot(),
         "demo-yield": assessment.plot(),
         "demo-joint-profile": assessment.plot("joint-profile"),
         "demo-samples": inout.assess(sampled, replicates=0).plot("joint-shares"),
