@@ -57,6 +57,7 @@ def advise(
     from inout.api import advice as api
     from inout.messages import Language
     from inout.report.advice.files import write_advice
+    from inout.report.advice.page import methods_used
     from inout.report.advice.tables import options_table
     from inout.report.provenance import zone_title
 
@@ -85,6 +86,7 @@ def advise(
                 table.rows,
                 say("advice.zone_alone", zone=zone_title(loaded, key, say)),
             )
+        show(methods_used(advice, say))
         show(advice.finding.text(say.code), "bold")
         show(say("advice.not_ices"))
     tell(f"Report: {out / 'report.html'}")

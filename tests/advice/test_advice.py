@@ -210,3 +210,12 @@ def test_a_stock_that_collapses_in_the_simulation_still_has_risks(originals):
     assert "advice.blim_high" in [item.key for item in advice.notes]
     assert advice.mixing.interval == (0, 1) and advice.mixing.at_estimate.empty
     assert (advice.mixing.risk[["risk", "ssb", "yield"]] >= 0).all(axis=None)
+
+
+@pytest.mark.parametrize(
+    ("stock", "said"), [("demo", "by VPA, from a terminal F."), ("demo/surveyed", "by SAM.")]
+)
+def test_the_command_says_how_the_stock_was_assessed(run, tmp_path, stock, said):
+    path = inout.save_stock(inout.load_stock(stock).replace(outer=None), tmp_path / "stock")
+    done = run("advise", path, "--out", tmp_path / "out", "--draws", "20")
+    assert said in done.out and said in (tmp_path / "out/report.html").read_text(encoding="utf-8")

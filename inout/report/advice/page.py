@@ -28,11 +28,24 @@ def advice_page(advice: Advice, say: Language) -> Page:
     return Page(advice.stock.name, subtitle(advice.stock, "advice.kind", say), sections, say)
 
 
+def methods_used(advice: Advice, say: Language) -> str:
+    """How each zone was assessed. The same folder can run by SAM or by XSA."""
+    return " ".join(
+        say(
+            "advice.assessed_by",
+            zone=zone_title(advice.stock, key, say),
+            method=say(f"advice.by_{zone.outlook.history.assessed.method}"),
+        )
+        for key, zone in advice.zones.items()
+    )
+
+
 def _opening(advice: Advice, say: Language) -> list[Block]:
     blocks: list[Block] = [
         Paragraph(advice.finding.text(say.code), "finding"),
         Paragraph(say("advice.not_ices"), "warning"),
         *loud_notes([*advice.stock.notes, *advice.notes], say),
+        Paragraph(methods_used(advice, say)),
     ]
     if mixing := advice.mixing:
         alone = [
