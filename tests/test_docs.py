@@ -29,6 +29,11 @@ WITH_EXAMPLES = [
     for path in sorted((ROOT / "inout").rglob("*.py"))
     if ">>> " in path.read_text(encoding="utf-8")
 ]
+PUBLIC = {
+    id(getattr(module, name))
+    for module in (inout, inout.production, inout.production_plots)
+    for name in module.__all__
+}
 
 
 def examples(page, marks):
@@ -116,8 +121,12 @@ def test_the_manual_lists_the_public_names():
 @pytest.mark.parametrize("module", WITH_EXAMPLES)
 def test_docstring_examples(module, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    failed, attempted = doctest.testmod(importlib.import_module(module))
-    assert attempted and not failed
+    runner, loaded = doctest.DocTestRunner(), importlib.import_module(module)
+    for example in doctest.DocTestFinder().find(loaded):
+        if id(getattr(loaded, example.name.rpartition(".")[2], None)) in PUBLIC:
+            example.globs = {}  # a user pastes it into an empty session
+        runner.run(example)
+    assert runner.tries and not runner.failures
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda p: p.stem)

@@ -65,7 +65,8 @@ def fit_recruitment(
 
     Examples
     --------
-    >>> fit = fit_recruitment([10, 20, 40, 60, 80], [20, 40, 60, 60, 60], "segmented")
+    >>> import inout
+    >>> fit = inout.fit_recruitment([10, 20, 40, 60, 80], [20, 40, 60, 60, 60], "segmented")
     >>> round(fit.a, 6), round(fit.b, 6)
     (2.0, 30.0)
     """

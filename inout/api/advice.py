@@ -49,7 +49,7 @@ def advise(
     Examples
     --------
     >>> import inout
-    >>> advice = advise(inout.load_stock("demo").replace(outer=None), draws=50)
+    >>> advice = inout.advise(inout.load_stock("demo").replace(outer=None), draws=50)
     >>> advice.year, advice.catch_options.basis[0]
     (2022, 'msy_approach')
     """
@@ -84,7 +84,8 @@ def reference_points(
 
     Examples
     --------
-    >>> points = reference_points("demo", draws=50)
+    >>> import inout
+    >>> points = inout.reference_points("demo", draws=50)
     >>> points.fmsy_lower < points.fmsy <= points.fmsy_upper
     True
     """
@@ -125,7 +126,8 @@ def forecast(
 
     Examples
     --------
-    >>> options = forecast("demo", fbar=0, catch=5000).options
+    >>> import inout
+    >>> options = inout.forecast("demo", fbar=0, catch=5000).options
     >>> options.catch.round().tolist()
     [0.0, 5000.0]
     """

@@ -53,7 +53,7 @@ def vpa(
     --------
     >>> import inout
     >>> zone = inout.load_stock("demo").data.sel(zone="local")
-    >>> vpa(zone.catch_n, 0.1, zone.terminal_f).harvest.dims
+    >>> inout.vpa(zone.catch_n, 0.1, zone.terminal_f).harvest.dims
     ('year', 'age')
     """
     rules = (settings or CohortSettings()).with_oldest_rule_stated()
@@ -111,8 +111,8 @@ def xsa(
     >>> import inout
     >>> zone = inout.load_stock("demo").data.sel(zone="local")
     >>> n = inout.vpa(zone.catch_n, 0.1, zone.terminal_f).stock_n
-    >>> survey = TuningFleet("survey", n.isel(age=slice(-1)) / 1000, start=0, end=0)
-    >>> fit = xsa(zone.catch_n, 0.1, [survey])
+    >>> survey = inout.TuningFleet("survey", n.isel(age=slice(-1)) / 1000, start=0, end=0)
+    >>> fit = inout.xsa(zone.catch_n, 0.1, [survey])
     >>> round(float(fit.log_q.mean()))
     -7
     """
@@ -157,7 +157,8 @@ def separable_vpa(
     --------
     >>> import inout
     >>> catch = inout.load_stock("demo").data.catch_n.sel(zone="local")
-    >>> fit = separable_vpa(catch, 0.1, settings=SeparableSettings(sep_age=4, ref_harvest=0.4))
+    >>> settings = inout.SeparableSettings(sep_age=4, ref_harvest=0.4)
+    >>> fit = inout.separable_vpa(catch, 0.1, settings=settings)
     >>> round(float(fit.harvest.sel(age=4)[-1]), 6)
     0.4
     """

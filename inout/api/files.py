@@ -35,7 +35,8 @@ def save_stock(stock: StockLike, folder: str | PathLike[str]) -> Path:
 
     Examples
     --------
-    >>> save_stock("demo", "my-stock").name
+    >>> import inout
+    >>> inout.save_stock("demo", "my-stock").name
     'stock.toml'
     """
     return save.save_stock(as_stock(stock), folder)
@@ -57,7 +58,8 @@ def write_sam_folder(stock: StockLike, folder: str | PathLike[str], zone: str = 
 
     Examples
     --------
-    >>> (write_sam_folder("demo/surveyed", "for-sam") / "survey.dat").exists()
+    >>> import inout
+    >>> (inout.write_sam_folder("demo/surveyed", "for-sam") / "survey.dat").exists()
     True
     """
     stock = as_stock(stock)
@@ -92,8 +94,9 @@ def read_flstock(
     --------
     This file holds zone A of the simulated stock ``demo``.
 
+    >>> import inout
     >>> from importlib.resources import files
-    >>> stock = read_flstock(files("inout.io.flr") / "simulated.rds")
+    >>> stock = inout.read_flstock(files("inout.io.flr") / "simulated.rds")
     >>> stock.catch_n.shape, stock.attrs["plusgroup"]
     ((30, 10), 10.0)
     """

@@ -62,7 +62,8 @@ def assess(
 
     Examples
     --------
-    >>> result = assess("demo", models="fox", replicates=0, joint=False)
+    >>> import inout
+    >>> result = inout.assess("demo", models="fox", replicates=0, joint=False)
     >>> result.best.method, result.best.status
     ('fox', 'weak')
     """
@@ -106,7 +107,8 @@ def sensitivity(
 
     Examples
     --------
-    >>> result = sensitivity("demo", replicates=0, joint=False)
+    >>> import inout
+    >>> result = inout.sensitivity("demo", replicates=0, joint=False)
     >>> "natural_mortality" in set(result.ranking().factor)
     True
     """
@@ -153,7 +155,8 @@ def equilibrium_yield(
 
     Examples
     --------
-    >>> equilibrium_yield("demo", [0, 0.5, 1], [0.5, 1])["yield"].shape
+    >>> import inout
+    >>> inout.equilibrium_yield("demo", [0, 0.5, 1], [0.5, 1])["yield"].shape
     (3, 2)
     """
     return curves.equilibrium_yield(as_stock(stock), beta, multiplier, recruitment)
@@ -173,7 +176,8 @@ def assess_zones(stock: StockLike, retro: int = 0) -> SingleStockAssessment:
 
     Examples
     --------
-    >>> assess_zones("demo")["local"].summary.fbar.dims
+    >>> import inout
+    >>> inout.assess_zones("demo")["local"].summary.fbar.dims
     ('year',)
     """
     return zones.assess_zones(as_stock(stock), retro)
@@ -209,7 +213,7 @@ def plan_sampling(
     --------
     >>> import inout
     >>> short = inout.simulate(years=10).replace(ages=(2, 5), fbar_ages=None)
-    >>> now, sampled = plan_sampling(short, fish=400, years=3).designs.width
+    >>> now, sampled = inout.plan_sampling(short, fish=400, years=3).designs.width
     >>> sampled < now
     True
     """

@@ -61,7 +61,8 @@ def per_recruit(
 
     Examples
     --------
-    >>> curves = per_recruit([0.5, 1, 1], 0.2, [1.0, 1.0, 1.0])
+    >>> import inout
+    >>> curves = inout.per_recruit([0.5, 1, 1], 0.2, [1.0, 1.0, 1.0])
     >>> bool(curves.reference_f.sel(point="fmax").isnull())
     True
     """

@@ -57,7 +57,7 @@ def write_report(result: Result, out: str | Path, lang: str = "en") -> Path:
     Examples
     --------
     >>> import inout
-    >>> write_report(inout.assess_zones("demo"), "results", lang="fr").name
+    >>> inout.write_report(inout.assess_zones("demo"), "results", lang="fr").name
     'report.html'
     """
     reported, _, write = _report_of(result)
@@ -78,7 +78,7 @@ def figures(result: Result, lang: str = "en") -> dict[str, Figure]:
     Examples
     --------
     >>> import inout
-    >>> "local-summary" in figures(inout.assess_zones("demo"))
+    >>> "local-summary" in inout.figures(inout.assess_zones("demo"))
     True
     """
     reported, page, _ = _report_of(result)

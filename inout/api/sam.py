@@ -65,7 +65,8 @@ def sam(
 
     Examples
     --------
-    >>> zone = sam("demo/surveyed")["local"]
+    >>> import inout
+    >>> zone = inout.sam("demo/surveyed")["local"]
     >>> zone.findings()["converged"]
     True
     >>> bool((zone.summary.ssb_lower < zone.summary.ssb).all())

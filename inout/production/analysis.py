@@ -162,6 +162,7 @@ def analyse(
     Examples
     --------
     >>> import inout
+    >>> from inout.production import analyse
     >>> series = inout.read_series("fifteen-periods")
     >>> analyse(series, "fox", regions=False).to_dict()["status"]
     'estimated'

@@ -49,6 +49,7 @@ def simulate(
 
     Examples
     --------
+    >>> from inout.production import simulate
     >>> stock = {"msy": 50, "effort_msy": 10, "k": 400, "b0": "k/2"}
     >>> simulate({"year": [1, 2], "effort": [10, 10]}, "schaefer", stock)["catch"].round(6).tolist()
     [50.0, 50.0]

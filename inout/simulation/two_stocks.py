@@ -118,7 +118,8 @@ def simulate(
 
     Examples
     --------
-    >>> simulate(0.3, years=15, creep=0.02).data.sizes["year"]
+    >>> import inout
+    >>> inout.simulate(0.3, years=15, creep=0.02).data.sizes["year"]
     15
     """
     scenario = Scenario.of(given(locals(), Scenario.model_fields))
@@ -193,7 +194,8 @@ def simulated_truth(
 
     Examples
     --------
-    >>> round(float(simulated_truth(0.3).beta), 6)
+    >>> import inout
+    >>> round(float(inout.simulated_truth(0.3).beta), 6)
     0.3
     """
     return _truth(Scenario.of(given(locals(), Scenario.model_fields)))

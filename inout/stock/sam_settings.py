@@ -76,7 +76,8 @@ class SamSettings(Settings):
 
     Examples
     --------
-    >>> SamSettings(obs_correlation={"IBTS": "ar1"}).f_correlation
+    >>> import inout
+    >>> inout.SamSettings(obs_correlation={"IBTS": "ar1"}).f_correlation
     'ar1'
     """
 

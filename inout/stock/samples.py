@@ -33,8 +33,10 @@ class Samples(Shown):
 
     Examples
     --------
+    >>> import pandas as pd
+    >>> import inout
     >>> table = pd.DataFrame({"year": [2019, 2020], "fish": [200, 150], "local": [130, 88]})
-    >>> Samples(table, assignment_error=0.03)
+    >>> inout.Samples(table, assignment_error=0.03)
     Samples of 350 fish in 2019–2020
     """
 

@@ -147,7 +147,7 @@ def read_suite(index: str | PathLike[str]) -> dict[str, xr.DataArray]:
     --------
     >>> import inout
     >>> catch = inout.load_stock("demo").data.catch_n.sel(zone="local", drop=True)
-    >>> read_suite(write_suite({"landings_n": catch}, "suite"))["landings_n"].shape
+    >>> inout.read_suite(inout.write_suite({"landings_n": catch}, "suite"))["landings_n"].shape
     (30, 10)
     """
     suite = open_suite(Reader(Path()), Location(path=fspath(index)))
@@ -165,9 +165,11 @@ def read_fleets(path: str | PathLike[str]) -> list[TuningFleet]:
 
     Examples
     --------
+    >>> from pathlib import Path
+    >>> import inout
     >>> lines = ["Title", "101", "BTS", "2001 2002", "1 1 0.5 0.75", "1 2", "2 10 4", "1 6 3"]
     >>> _ = Path("fleets.txt").write_text("\\n".join(lines))
-    >>> read_fleets("fleets.txt")[0].index.values.tolist()
+    >>> inout.read_fleets("fleets.txt")[0].index.values.tolist()
     [[5.0, 2.0], [6.0, 3.0]]
     """
     return read_fleet_file(lowestoft.split_lines(Reader(Path()).file(Location(path=fspath(path)))))
@@ -199,7 +201,7 @@ def write_suite(
     --------
     >>> import inout
     >>> catch = inout.load_stock("demo").data.catch_n.sel(zone="local", drop=True)
-    >>> write_suite({"landings_n": catch}, "written").name
+    >>> inout.write_suite({"landings_n": catch}, "written").name
     'index.txt'
     """
     codes = {slot: code for code, slot in CODES.items()}

@@ -78,7 +78,7 @@ def load_results(path: str | Path) -> xr.Dataset:
     --------
     >>> import inout
     >>> _ = inout.write_report(inout.assess_zones("demo"), "saved")
-    >>> load_results("saved").stock_n.dims
+    >>> inout.load_results("saved").stock_n.dims
     ('zone', 'year', 'age')
     """
     path = Path(path) / "results.nc" if Path(path).is_dir() else Path(path)

@@ -47,7 +47,8 @@ def load_stock(
 
     Examples
     --------
-    >>> load_stock("demo", years=(2001, 2020)).describe()["reference years"]
+    >>> import inout
+    >>> inout.load_stock("demo", years=(2001, 2020)).describe()["reference years"]
     '2018–2020'
     """
     return stock_from_keys(*written_keys(name_or_path), years, reference_years, fleet)

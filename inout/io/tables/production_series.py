@@ -77,7 +77,8 @@ def read_series(
 
     Examples
     --------
-    >>> float(read_series("halibut").loc[1915, "cpue"])
+    >>> import inout
+    >>> float(inout.read_series("halibut").loc[1915, "cpue"])
     117.5
     """
     keys = given(locals(), Selection.model_fields.keys() - {"columns"})

@@ -94,8 +94,10 @@ def read_table(
 
     Examples
     --------
+    >>> from pathlib import Path
+    >>> import inout
     >>> _ = Path("catch.csv").write_text("year,1,2+\\n2001,990,88\\n2002,1250,97\\n")
-    >>> float(read_table("catch.csv").sel(year=2002, age=1))
+    >>> float(inout.read_table("catch.csv").sel(year=2002, age=1))
     1250.0
     """
     keys = given(locals(), Selection.model_fields)
@@ -144,8 +146,10 @@ def read_columns(
 
     Examples
     --------
+    >>> from pathlib import Path
+    >>> import inout
     >>> _ = Path("series.csv").write_text("year,Catch (t),gear\\n2001,990,net\\n")
-    >>> read_columns("series.csv").columns.tolist()
+    >>> inout.read_columns("series.csv").columns.tolist()
     ['catch']
     """
     keys = given(locals(), Selection.model_fields)

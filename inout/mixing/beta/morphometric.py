@@ -35,9 +35,11 @@ def morphometric_beta(
 
     Examples
     --------
+    >>> import pandas as pd
+    >>> import inout
     >>> rays = [70, 71, 72, 73, 80, 81, 82, 83, 71, 72, 70, 82]
     >>> origin = ["local"] * 4 + ["global"] * 4 + ["catch"] * 4
-    >>> round(morphometric_beta(pd.DataFrame({"origin": origin, "rays": rays})).estimate, 2)
+    >>> round(inout.morphometric_beta(pd.DataFrame({"origin": origin, "rays": rays})).estimate, 2)
     0.75
     """
     Options.of({"level": level, "replicates": replicates, "seed": seed})

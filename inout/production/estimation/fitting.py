@@ -82,6 +82,7 @@ def fit(
 
     Examples
     --------
+    >>> from inout.production import fit
     >>> data = {"year": [1, 2, 3, 4], "effort": [1, 2, 4, 7], "cpue": [9, 8, 6, 3]}
     >>> round(fit(data, "schaefer", "equilibrium").msy, 6)
     25.0
@@ -246,6 +247,7 @@ def fit_models(
     Examples
     --------
     >>> import inout
+    >>> from inout.production import fit_models
     >>> series = inout.read_series("fifteen-periods")
     >>> [item.model for item in fit_models(series, "schaefer, fox")]
     ['schaefer', 'fox']
@@ -293,6 +295,7 @@ def compare(fits: Sequence[Fit]) -> pd.DataFrame:
     Examples
     --------
     >>> import inout
+    >>> from inout.production import compare, fit_models
     >>> series = inout.read_series("fifteen-periods")
     >>> compare(fit_models(series, ["schaefer", "fox"])).set_index("model").aicc.idxmin()
     'fox'

@@ -40,6 +40,7 @@ def lag_correlations(
     Examples
     --------
     >>> import inout
+    >>> from inout.production import lag_correlations
     >>> halibut = inout.read_series("halibut")
     >>> lag_correlations(halibut, (1921, 1941), [0, 1]).values.round(2).tolist()
     [-0.7, -0.75]
@@ -92,6 +93,7 @@ def fit_periods(
     Examples
     --------
     >>> import inout
+    >>> from inout.production import fit_periods
     >>> halibut = inout.read_series("halibut")
     >>> periods = fit_periods(halibut, [(1921, 1941), (1942, 1957)], window=2, weights="equal")
     >>> periods.levels.economic_level.round(1).tolist()
@@ -196,6 +198,7 @@ def choose_curve(
 
     Examples
     --------
+    >>> from inout.production import choose_curve
     >>> line = {"year": [1, 2, 3, 4, 5], "effort": [1, 2, 4, 6, 7], "cpue": [9, 8.1, 6, 4.1, 3]}
     >>> choose_curve(line).model
     'schaefer'
@@ -227,6 +230,8 @@ def area_trend(area: pd.Series, years: Span | None = None) -> xr.DataArray:
 
     Examples
     --------
+    >>> import pandas as pd
+    >>> from inout.production import area_trend
     >>> area_trend(pd.Series([10, 20, 30], [2001, 2002, 2003])).values.round().tolist()
     [10.0, 20.0, 30.0]
     """

@@ -45,6 +45,7 @@ def profile(
     Examples
     --------
     >>> import inout
+    >>> from inout.production import profile
     >>> series = inout.read_series("fifteen-periods")
     >>> fitted = inout.production.fit(series, "fox")
     >>> curve = profile(fitted, "msy")
@@ -92,6 +93,7 @@ def joint_region(fit: Fit, level: float = 0.9, points: int = 25) -> xr.Dataset:
     Examples
     --------
     >>> import inout
+    >>> from inout.production import joint_region
     >>> series = inout.read_series("fifteen-periods")
     >>> fitted = inout.production.fit(series, "fox")
     >>> joint_region(fitted, points=9).inside.shape
@@ -130,6 +132,7 @@ def bootstrap(
     Examples
     --------
     >>> import inout
+    >>> from inout.production import bootstrap
     >>> series = inout.read_series("fifteen-periods")
     >>> fitted = inout.production.fit(series, "fox")
     >>> msy = bootstrap(fitted, 50).sel(quantity="msy")

@@ -46,6 +46,7 @@ class Community:
 
     Examples
     --------
+    >>> from inout.production import Community
     >>> pair = Community(["cod", "dab"], ["trawl"], [100, 50], [1, 0.5], [[0.01], [0.01]])
     >>> pair.equilibrium(trawl=60)["biomass"].round(6).values.tolist()
     [40.0, 0.0]

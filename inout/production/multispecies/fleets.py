@@ -117,6 +117,7 @@ def share_fleet(
     Examples
     --------
     >>> from inout import production as p
+    >>> from inout.production import share_fleet
     >>> stocks = [p.Resource("A", k=1000, r=1), p.Resource("B", k=1000, r=0.5)]
     >>> tactics = [p.Tactic("net", {"A": 0.01}), p.Tactic("line", {"B": 0.01})]
     >>> float(share_fleet(stocks, tactics, [30]).effort.sum().round())
@@ -180,6 +181,7 @@ def simulate_fleets(
     Examples
     --------
     >>> from inout import production as p
+    >>> from inout.production import simulate_fleets
     >>> stocks = [p.Resource("A", k=1000, r=1), p.Resource("B", k=1000, r=0.5)]
     >>> tactics = [p.Tactic("net", {"A": 0.01}), p.Tactic("line", {"B": 0.01})]
     >>> fleets = [p.FleetType("canoes", 60, ["net", "line"])]

@@ -35,6 +35,7 @@ def plot_curves(*fits: Fit, lang: str = "en") -> Figure:
     Examples
     --------
     >>> import inout
+    >>> from inout.production_plots import plot_curves
     >>> series = inout.read_series("fifteen-periods")
     >>> fitted = inout.production.fit(series, "fox")
     >>> plot_curves(fitted).savefig("figure.png")
@@ -71,6 +72,7 @@ def plot_periods(periods: Periods, lang: str = "en") -> Figure:
     Examples
     --------
     >>> import inout
+    >>> from inout.production_plots import plot_periods
     >>> halibut = inout.read_series("halibut")
     >>> periods = inout.production.fit_periods(halibut, [(1921, 1941), (1942, 1957)])
     >>> plot_periods(periods).savefig("figure.png")
@@ -143,6 +145,7 @@ def plot_fit(fit: Fit, lang: str = "en") -> Figure:
     Examples
     --------
     >>> import inout
+    >>> from inout.production_plots import plot_fit
     >>> series = inout.read_series("fifteen-periods")
     >>> fitted = inout.production.fit(series, "fox")
     >>> plot_fit(fitted).savefig("figure.png")
@@ -192,6 +195,7 @@ def plot_implied(fit: Fit, implied: xr.DataArray | None = None, lang: str = "en"
     Examples
     --------
     >>> import inout
+    >>> from inout.production_plots import plot_implied
     >>> series, ties = inout.read_series("atlantic-yellowfin"), {"k": "msy/0.3", "b0": "0.9*k"}
     >>> fitted = inout.production.fit(series, "inaccessible_area", fixed=ties)
     >>> plot_implied(fitted).savefig("figure.png")

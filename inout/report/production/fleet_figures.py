@@ -29,6 +29,7 @@ def plot_isopleths(states: xr.Dataset, lang: str = "en") -> Figure:
     Examples
     --------
     >>> from inout.production import Community
+    >>> from inout.production_plots import plot_isopleths
     >>> rates = {"k": [3000, 1100], "r": [0.4, 1.1], "catchability": [[1, 0], [0.2, 1]]}
     >>> pair = Community(species=["cod", "redfish"], gears=["trawl", "line"], **rates)
     >>> efforts = [0, 0.2, 0.4, 0.6]
@@ -72,6 +73,7 @@ def plot_shared_fleet(shares: xr.Dataset, lang: str = "en") -> Figure:
     Examples
     --------
     >>> from inout import production as p
+    >>> from inout.production_plots import plot_shared_fleet
     >>> stocks = [p.Resource("A", k=1000, r=1), p.Resource("B", k=1000, r=0.5)]
     >>> tactics = [p.Tactic("net", {"A": 0.01}), p.Tactic("line", {"B": 0.01})]
     >>> plot_shared_fleet(p.share_fleet(stocks, tactics, range(100))).savefig("figure.png")
@@ -97,6 +99,7 @@ def plot_fleets(history: xr.Dataset, lang: str = "en") -> Figure:
     Examples
     --------
     >>> from inout import production as p
+    >>> from inout.production_plots import plot_fleets
     >>> stocks = [p.Resource("A", k=1000, r=1), p.Resource("B", k=1000, r=0.5)]
     >>> tactics = [p.Tactic("net", {"A": 0.01}), p.Tactic("line", {"B": 0.01})]
     >>> fleets = [p.FleetType("canoes", 60, ["net", "line"])]

@@ -25,6 +25,7 @@ def plot_profiles(*profiles: xr.Dataset, lang: str = "en") -> Figure:
     Examples
     --------
     >>> import inout
+    >>> from inout.production_plots import plot_profiles
     >>> series = inout.read_series("fifteen-periods")
     >>> fitted = inout.production.fit(series, "fox")
     >>> plot_profiles(inout.production.profile(fitted)).savefig("figure.png")
@@ -64,6 +65,7 @@ def plot_region(fit: Fit, region: xr.Dataset, lang: str = "en") -> Figure:
     Examples
     --------
     >>> import inout
+    >>> from inout.production_plots import plot_region
     >>> series = inout.read_series("fifteen-periods")
     >>> fitted = inout.production.fit(series, "fox")
     >>> plot_region(fitted, inout.production.joint_region(fitted)).savefig("figure.png")
@@ -98,6 +100,7 @@ def plot_bootstrap(result: xr.Dataset, lang: str = "en") -> Figure:
     Examples
     --------
     >>> import inout
+    >>> from inout.production_plots import plot_bootstrap
     >>> series = inout.read_series("fifteen-periods")
     >>> fitted = inout.production.fit(series, "fox")
     >>> plot_bootstrap(inout.production.bootstrap(fitted, 50)).savefig("figure.png")
