@@ -150,3 +150,10 @@ def test_sams_forecast_of_cod_is_matched_within_its_simulation_error(shared):
             ("_upper", "high", 0.146),
         ):
             assert abs(np.log(ours.loc[year, name + end] / row[column])) < error * sd, (year, name)
+
+
+def test_a_break_above_most_of_the_cods_biomasses_is_warned_of(shared):
+    advice = inout.advise(reference_stock(shared, "nscod")[0], draws=20)
+    zone = advice.zones["local"]
+    assert zone.points.blim > np.median(zone.outlook.history.ssb)
+    assert "advice.blim_high" in [item.key for item in advice.notes]
