@@ -206,7 +206,7 @@ def test_the_command_takes_its_settings_from_the_stock_file(run, tmp_path):
 
 
 def test_a_stock_that_collapses_in_the_simulation_still_has_risks(originals):
-    advice = inout.advise("whiting-7e", draws=100)
+    advice = inout.advise("whiting-7e")
     assert advice.mixing.interval == (0, 1) and advice.mixing.at_estimate.empty
     assert (advice.mixing.risk[["risk", "ssb", "yield"]] >= 0).all(axis=None)
 

@@ -182,9 +182,9 @@ def test_the_fleets(shared, originals, name, fleet, series):
 
 
 @pytest.mark.parametrize("name", [*ZONES, *SPLIT])
-def test_the_only_warnings_are_of_filled_gaps_and_ages_left_out(originals, name):
+def test_the_only_warnings_are_of_gaps_odd_weights_and_ages_left_out(originals, name):
     expected = {"stock.weights_filled"} if name in ("plaice-7d", "whiting-7d", "cod-7e") else set()
-    expected |= {"stock.discards_raised"} if name == "plaice-7d" else set()
+    expected |= {"stock.discards_raised", "stock.odd_weights"} if name == "plaice-7d" else set()
     expected |= {"stock.catch_left_out"} if name in ("sole-7e", "plaice-7e") else set()
     assert {item.key for item in stock(name).notes} == expected
 
