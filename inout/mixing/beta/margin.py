@@ -8,8 +8,8 @@ from scipy.special import ndtri
 
 LEVEL = 0.9
 # `conformal_margin` of the real cases, as `inout study --real` prints it. Fits that show a sign of
-# trouble miss by far more than the others, so each kind has its own.
-MARGINS = {"clear": 0.003, "troubled": 0.07}
+# trouble miss by more than the others, so each kind has its own.
+MARGINS = {"clear": 0.045, "troubled": 0.056}
 # So many fish, were they sampled one by one, halve the square of the margin.
 HALVING_FISH = 100
 
