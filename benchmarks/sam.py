@@ -20,7 +20,7 @@ def cpu_seconds(stock):
     """Set-up included: nothing is kept from the fit before."""
 
     def fit():
-        derivatives.built.clear()
+        derivatives.built.cache_clear()
         method.fits.clear()
         method.Sam(stock, "local").assess()
 
