@@ -231,15 +231,24 @@ def advice_for(stock: Stock, jobs: int = 1) -> Advice:
     with collect_notes() as notes:
         histories, zones = histories_of(stock, list(stock.zones)), {}
         outlooks = {zone: outlook_of(history, zone) for zone, history in histories.items()}
-        for zone, outlook in tracked(outlooks.items(), "Reference points"):
-            points = points_of(stock, zone, outlook.history)
-            forecast = forecast_of(
-                outlook, list(standard_options(outlook, points, zone)), zone, points.blim
-            )
-            zones[zone] = ZoneAdvice(outlook, points, forecast, advice_rule(outlook, points).reason)
+        run = Parallel(jobs, prefer="threads", return_as="generator")
+        found = run(delayed(_advise_alone)(stock, *zone) for zone in outlooks.items())
+        for zone, advice, own_notes in tracked(found, "Reference points", len(outlooks)):
+            zones[zone] = advice
+            warn(*own_notes)
         mixing = _mixing(stock, zones, jobs) if stock.outer else None
     warn(*notes)
     return Advice(stock, stock.extent.years[-1] + 2, zones, mixing, tuple(notes))
+
+
+def _advise_alone(stock: Stock, zone: str, outlook: Outlook) -> tuple[str, ZoneAdvice, list[Note]]:
+    """A thread's warnings do not reach its caller, so they are handed back."""
+    with collect_notes() as notes:
+        points = points_of(stock, zone, outlook.history)
+        options = list(standard_options(outlook, points, zone))
+        forecast = forecast_of(outlook, options, zone, points.blim)
+        rule = advice_rule(outlook, points).reason
+    return zone, ZoneAdvice(outlook, points, forecast, rule), notes
 
 
 def _mixing(stock: Stock, zones: Mapping[str, ZoneAdvice], jobs: int) -> MixingAdvice:

@@ -44,7 +44,7 @@ def advise(
     recruitment_years, interim_f, interim_catch, draws, seed
         In place of those of the settings.
     jobs
-        Threads for the risks. The result does not depend on it.
+        Threads for the simulations. The result does not depend on it.
 
     Examples
     --------
