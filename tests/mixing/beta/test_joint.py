@@ -66,7 +66,10 @@ def test_variances_creep_and_yearly_beta_are_recovered(fit):
     assert {name: float(data[f"sd_{name}"]) for name in expected} == pytest.approx(expected, 0.25)
     assert data.sd_effort > 1.5 * fit.data.sd_effort  # the walk of catchability takes some of it
     assert float(data.creep) == pytest.approx(0.03, abs=0.015)
-    assert_allclose(data.beta_by_year, simulated_truth(0.5, **options).beta_by_year, atol=0.1)
+    truth = simulated_truth(0.5, **options).beta_by_year
+    assert ((data.beta_by_year_lower < truth) & (truth < data.beta_by_year_upper)).all()
+    # F is free at each age, so catches cannot size the year classes that are still being fished.
+    assert_allclose(data.beta_by_year[:-5], truth[:-5], atol=0.1)
 
 
 def test_the_interval_spans_both_models_and_the_margin(fit):
