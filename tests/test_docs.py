@@ -124,7 +124,7 @@ def test_docstring_examples(module, tmp_path, monkeypatch):
     runner, loaded = doctest.DocTestRunner(), importlib.import_module(module)
     for example in doctest.DocTestFinder().find(loaded):
         if id(getattr(loaded, example.name.rpartition(".")[2], None)) in PUBLIC:
-            example.globs = {}  # a user pastes it into an empty session
+            example.globs = {}  # a user pastes it into a new Python
         runner.run(example)
     assert runner.tries and not runner.failures
 
