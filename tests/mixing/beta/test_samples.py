@@ -17,6 +17,9 @@ STOCK = inout.simulate(**OPTIONS).replace(ages=(2, 6), fbar_ages=(3, 5))
 TRUTH = inout.simulated_truth(**OPTIONS)
 AGES = TRUTH.age.clip(max=6).rename("age")
 IN_ZONE_A = TRUTH.catch_n.sel(zone="local", drop=True).groupby(AGES).sum().sel(age=slice(2, 6))
+IN_ZONE_A = IN_ZONE_A.reset_coords(drop=True).assign_coords(  # older xarray loses the indexes
+    stock=TRUTH.stock.values, year=TRUTH.year.values
+)
 SHARES = IN_ZONE_A.sel(stock="local", drop=True) / IN_ZONE_A.sum("stock")
 
 
